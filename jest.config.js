@@ -1,0 +1,17 @@
+/** @type {import('jest').Config} */
+module.exports = {
+  roots: ['<rootDir>/test'],
+  testEnvironment: 'node',
+  transform: {
+    '\\.[jt]s$': ['@swc/jest', { jsc: { target: 'es2023' }, module: { type: 'commonjs' } }],
+  },
+  // These packages ship only as ES modules, which Jest's CommonJS loader cannot read as they are.
+  transformIgnorePatterns: ['/node_modules/(?!(@noble|@scure)/)', '/dist/'],
+  // Source files name the compiled file in a dynamic import, as Node requires.
+  moduleNameMapper: { '^(\\.{1,2}/.*)\\.js$': ['$1.js', '$1'] },
+  globalSetup: '<rootDir>/test/support/global-setup.js',
+  reporters: ['default', '<rootDir>/test/support/count-reporter.js'],
+  // The slow tests wait on other processes, so two at a time suit even two cores.
+  maxWorkers: 2,
+  testTimeout: 120_000,
+};

@@ -1,0 +1,29 @@
+// Compiles the source into dist/ and bundles the workflows, so that `run` starts without webpack.
+const { execFileSync } = require('node:child_process');
+const { chmodSync, rmSync, writeFileSync } = require('node:fs');
+const { join } = require('node:path');
+
+const root = join(__dirname, '..');
+const dist = (path) => join(root, 'dist', path);
+
+async function build() {
+  rmSync(dist(''), { recursive: true, force: true });
+  execFileSync(process.execPath, [require.resolve('typescript/bin/tsc'), '-p', root], { stdio: 'inherit' });
+  chmodSync(dist('client/cli/main.js'), 0o755);
+
+  const { bundleWorkflowCode, DefaultLogger } = require('@temporalio/worker');
+  const { code } = await bundleWorkflowCode({
+    workflowsPath: dist('workflows/index.js'),
+    payloadConverterPath: dist('workflows/payload-converter.js'),
+    // The signal schemas hold no state, so all workflows share one copy instead of building their own.
+    preloadModules: [dist('workflows/contract/check-signal.js')],
+    logger: new DefaultLogger('ERROR'),
+  });
+  // Written last: its time tells scripts/ensure-built.js that the build is whole.
+  writeFileSync(dist('workflow-bundle.js'), code);
+}
+
+build().catch((error) => {
+  console.error(error.message);
+  process.exit(1);
+});

@@ -1,0 +1,9 @@
+/** What a config may hold. docs/configuration.md states each of these. */
+export const LIMITS = {
+  configBytes: 1024 * 1024,
+  secretFileBytes: 64 * 1024,
+  chains: 1000,
+  channels: 100,
+  nodesPerChain: 20,
+  validatorsPerChain: 200,
+} as const;

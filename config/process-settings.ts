@@ -1,0 +1,101 @@
+// The keys that shape the process itself. A change to any of them takes a restart.
+import { isIP } from 'node:net';
+import { resolve } from 'node:path';
+import type { z } from 'zod';
+import * as field from './fields';
+
+export interface TlsSettings {
+  ca?: string;
+  cert?: string;
+  key?: string;
+  server_name?: string;
+}
+
+export interface TemporalSettings {
+  port: number;
+  ui_port: number;
+  /** A Temporal CLI to run as the embedded server. */
+  binary?: string;
+  address?: string;
+  namespace?: string;
+  task_queue: string;
+  tls?: boolean | TlsSettings;
+  api_key?: string;
+}
+
+export interface HttpSettings {
+  listen: { host: string; port: number };
+  token?: string;
+}
+
+export interface ProcessSettings {
+  data_dir: string;
+  temporal: TemporalSettings;
+  database: 'sqlite';
+  http: HttpSettings;
+}
+
+export const PROCESS_KEYS = ['data_dir', 'temporal', 'database', 'http'] as const satisfies (keyof ProcessSettings)[];
+
+export function pathIn(folder: string): z.ZodType<string> {
+  return field.text('a path').transform((path) => resolve(folder, path));
+}
+
+export function isLoopback(host: string): boolean {
+  return host === 'localhost' || host === '::1' || (isIP(host) === 4 && host.startsWith('127.'));
+}
+
+const listen = field.scalar('an address and a port, such as 127.0.0.1:8888', (text) => {
+  const [, bracketed, plain, digits = ''] = /^(?:\[([\da-f:.]+)\]|([\w.-]*)):(\d+)$/i.exec(text) ?? [];
+  const port = field.readInteger(digits, 1, 65535);
+  return port === undefined ? undefined : { host: (bracketed ?? (plain || '0.0.0.0')).toLowerCase(), port };
+});
+
+const http = field
+  .section({ listen: listen.prefault('127.0.0.1:8888'), token: field.text('a secret').optional() })
+  .refine((settings) => isLoopback(settings.listen.host) || settings.token !== undefined, {
+    path: ['listen'],
+    error: 'can be reached from other machines. Set http.token, or listen on 127.0.0.1.',
+  });
+
+function temporal(folder: string): z.ZodType<TemporalSettings> {
+  const pem = field.text('PEM text or the path of a PEM file', 65_536).transform((text) => {
+    return text.includes('-----BEGIN') ? text : resolve(folder, text);
+  });
+  const tls = field
+    .section({
+      ca: pem.optional(),
+      cert: pem.optional(),
+      key: pem.optional(),
+      server_name: field.text('a host name').optional(),
+    })
+    .refine(({ cert, key }) => (cert === undefined) === (key === undefined), 'needs both cert and key, or neither.');
+  const address = field.scalar('a host and a port, such as temporal.internal:7233', (text) =>
+    /^(\[[\da-f:.]+\]|[\w.-]+)(:\d{1,5})?$/i.test(text) ? text : undefined,
+  );
+  return field
+    .section({
+      port: field.port().default(7233),
+      ui_port: field.port().optional(),
+      binary: pathIn(folder).optional(),
+      address: address.optional(),
+      namespace: field.text('a namespace').optional(),
+      task_queue: field.name().default('nightduty'),
+      tls: field.chosen<boolean | TlsSettings>((input) => (field.isMapping(input) ? tls : field.flag())).optional(),
+      api_key: field.text('an API key').optional(),
+    })
+    .transform((settings) => ({ ...settings, ui_port: settings.ui_port ?? settings.port + 1000 }))
+    .refine(({ port, ui_port }) => ui_port !== port && ui_port <= 65535, {
+      path: ['ui_port'],
+      error: 'must be a port of its own, up to 65535. The default is temporal.port plus 1000.',
+    });
+}
+
+export function processShape(folder: string): { [Key in keyof ProcessSettings]: z.ZodType<ProcessSettings[Key]> } {
+  return {
+    data_dir: pathIn(folder).prefault('./data'),
+    temporal: temporal(folder).prefault({}),
+    database: field.oneOf(['sqlite'], 'database').default('sqlite'),
+    http: http.prefault({}),
+  };
+}

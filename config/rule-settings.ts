@@ -1,0 +1,111 @@
+import { z } from 'zod';
+import { SECOND } from './duration';
+import * as field from './fields';
+import type { Severity } from './severity';
+
+/** What a rule's thresholds count. A rule with the unit `none` has a `severity` in their place. */
+export type Unit = 'blocks' | 'percent' | 'duration' | 'none';
+
+/** One rule as it applies to one subject. Durations are milliseconds, and an absent field is off. */
+export interface RuleSettings {
+  unit: Unit;
+  lowerIsWorse?: boolean;
+  enabled: boolean;
+  warning?: number;
+  critical?: number;
+  severity?: Severity;
+  for?: number;
+  clear_after?: number;
+  repeat?: number;
+  /** Only for rules that count within a span of time. */
+  within?: number;
+}
+
+export type RuleSet = Record<string, RuleSettings>;
+
+type Tunable = Omit<RuleSettings, 'unit' | 'lowerIsWorse'>;
+
+/** The fields that one level of the config sets. `null` switches a field off. */
+export type RuleOverride = { [Key in keyof Tunable]?: Tunable[Key] | null };
+
+export type RuleOverrides = Record<string, RuleOverride | undefined>;
+
+const THRESHOLDS: Record<Exclude<Unit, 'none'>, [string, (text: string) => number | undefined]> = {
+  blocks: ['a number of blocks, 1 or more', (text) => field.readInteger(text, 1, 1e9)],
+  percent: ['a percentage above 0 and up to 100', readPercent],
+  duration: [field.A_DURATION, field.readDuration],
+};
+
+function readPercent(text: string): number | undefined {
+  const value = Number(/^(\d*\.?\d+) ?%?$/.exec(text.slice(0, 32))?.[1]);
+  return value > 0 && value <= 100 ? value : undefined;
+}
+
+function orOff(what: string, read: (text: string) => number | undefined): z.ZodType<number | null | undefined> {
+  return field.scalar(`${what}, or off`, (text) => (field.readFlag(text) === false ? null : read(text))).optional();
+}
+
+function refused(message: string): z.ZodType<undefined> {
+  return z.never({ error: message }).optional();
+}
+
+function overrideSchema({ unit, lowerIsWorse, within }: RuleSettings): z.ZodType<RuleOverride> {
+  const threshold = unit === 'none' ? refused('this rule has no threshold. Set severity.') : orOff(...THRESHOLDS[unit]);
+  const fields = field
+    .section({
+      warning: threshold,
+      critical: threshold,
+      severity:
+        unit === 'none' ? field.severity().optional() : refused('this rule has thresholds. Set warning or critical.'),
+      for: orOff(field.A_DURATION, field.readDuration),
+      clear_after: orOff(field.A_DURATION, field.readDuration),
+      repeat: orOff(field.A_DURATION, (text) => field.readDuration(text, SECOND)),
+      within: within === undefined ? refused('this rule has no span of time.') : field.duration(SECOND).optional(),
+    })
+    .refine(
+      ({ warning, critical }) =>
+        typeof warning !== 'number' ||
+        typeof critical !== 'number' ||
+        (lowerIsWorse ? warning >= critical : warning <= critical),
+      { path: ['warning'], error: 'would be reached after critical. Swap the two, or set warning to off.' },
+    )
+    .transform((override) => ({ ...override, enabled: true }));
+  const switched = field.scalar('off, or a mapping such as { critical: … }', (text) => {
+    const enabled = field.readFlag(text);
+    return enabled === undefined ? undefined : { enabled };
+  });
+  return field.chosen<RuleOverride>((input) => (field.isMapping(input) ? fields : switched));
+}
+
+/** The schema of a `rules:` block that may name any rule of `known`. */
+export function rulesSchema(known: RuleSet): z.ZodType<RuleOverrides> {
+  const shape = Object.entries(known).map(([rule, settings]) => [rule, overrideSchema(settings).optional()] as const);
+  return field.section(Object.fromEntries(shape), 'rule').default({});
+}
+
+/** Lays overrides on `base`, field by field, the last one winning. Rules that `base` lacks are passed over. */
+export function overridden(base: RuleSet, ...levels: RuleOverrides[]): RuleSet {
+  const entries = Object.entries(base).map(([rule, settings]): [string, RuleSettings] => {
+    const merged: Record<string, unknown> = { ...settings };
+    for (const [key, value] of levels.flatMap((level) => Object.entries(level[rule] ?? {}))) {
+      if (value === null) delete merged[key];
+      else if (value !== undefined) merged[key] = value;
+    }
+    return [rule, merged as unknown as RuleSettings];
+  });
+  return Object.fromEntries(entries);
+}
+
+/** The worst threshold that `value` reaches. A threshold is reached when the value equals it. */
+export function severityOf(settings: RuleSettings, value: number): Severity | undefined {
+  const reaches = (threshold: number | undefined): boolean =>
+    threshold !== undefined && (settings.lowerIsWorse ? value <= threshold : value >= threshold);
+  if (!settings.enabled) return undefined;
+  if (reaches(settings.critical)) return 'critical';
+  return reaches(settings.warning) ? 'warning' : undefined;
+}
+
+/** The lowest value at which the rule fires, for rules where higher is worse. Infinite when it never does. */
+export function firstThreshold({ enabled, warning = Infinity, critical = Infinity }: RuleSettings): number {
+  return enabled ? Math.min(warning, critical) : Infinity;
+}

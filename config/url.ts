@@ -1,0 +1,22 @@
+import { z } from 'zod';
+import * as field from './fields';
+
+/** An `http` or `https` URL. Errors never repeat the value, which may hold a credential. */
+export function readUrl(text: string): string | undefined {
+  const url = URL.canParse(text) ? new URL(text) : undefined;
+  return url?.protocol === 'http:' || url?.protocol === 'https:' ? url.href : undefined;
+}
+
+export const url = field.scalar('a URL that starts with http:// or https://', readUrl);
+
+const headerValue = field.scalar('a header value on one line, in Latin letters', (text) =>
+  /^[\t\x20-\x7e\xa0-\xff]*$/.test(text) ? text : undefined,
+);
+
+/** HTTP headers, with names in lower case. */
+export const headers = z
+  .record(z.string().regex(/^[\w!#$%&'*+.^`|~-]+$/), headerValue, {
+    error: ({ code }) => (code === 'invalid_key' ? 'is not a header name.' : 'must be a mapping of headers.'),
+  })
+  .transform((input) => Object.fromEntries(Object.entries(input).map(([key, value]) => [key.toLowerCase(), value])))
+  .default({});

@@ -1,0 +1,46 @@
+// The activities that workflows call. activities/ implements them.
+import type { RuleSet } from '../../config/rule-settings';
+import type { Dispatch, Notification, Outcome } from './notifications';
+import type { ChannelSpec, Mute } from './specs';
+import type { MonitorSummary } from './status';
+
+export interface WatchRequest {
+  chain: string;
+  fingerprint?: string;
+  epoch: number;
+  /** By subject. */
+  rules: Record<string, RuleSet>;
+}
+
+export interface Publication {
+  monitor: string;
+  /** Rises with each publication, so that a slow write cannot replace a newer one. */
+  version: number;
+  summary: MonitorSummary;
+  dispatches: Dispatch[];
+}
+
+export interface Alignment {
+  /** Workflows that the config no longer names. */
+  retire: string[];
+  restarted: boolean;
+  /** What a new monitor starts out with, so that it cannot page before it hears of them. */
+  mutes: Mute[];
+}
+
+export type Plan = { workflows: string[]; monitors: string[]; needRestart: string[] } | { problems: string[] };
+
+export interface Activities {
+  /** Names the workflows that the config calls for. With a fingerprint, the worker first reads its file again. */
+  loadPlan(request: { fingerprint?: string }): Promise<Plan>;
+  /** Starts, updates and retires workflows to match the worker's config. */
+  alignWorkflows(alignment: Alignment): Promise<void>;
+  findStopped(workflows: string[]): Promise<string[]>;
+  pruneReadModel(): Promise<void>;
+  /** Runs until it is cancelled, and signals reports to the chain's monitors. */
+  watchChain(request: WatchRequest): Promise<void>;
+  publish(publication: Publication): Promise<void>;
+  send(channel: ChannelSpec, notification: Notification): Promise<Outcome>;
+  /** Notes in the history that a removed channel's remaining messages were never delivered. */
+  abandonDeliveries(channel: string): Promise<void>;
+}

@@ -1,0 +1,141 @@
+// Anyone can send any signal, so each is checked on arrival.
+//
+// All workflows share one copy of this module and of those that it imports (see scripts/build.js), which saves each
+// of them about 0.3 MB. Temporal freezes what shared modules export, and a frozen schema cannot parse. That is why
+// these schemas stay private, and why config/fields.ts exports only functions.
+import { z } from 'zod';
+import { SECOND } from '../../config/duration';
+import * as field from '../../config/fields';
+import { SEVERITIES } from '../../config/severity';
+import { oneLine } from '../../config/text';
+import type { SignalName, Signals } from './signals';
+
+const text = z.string();
+const number = z.number();
+const maybe = { text: text.optional(), flag: z.boolean().optional(), amount: number.nonnegative().optional() };
+/** Within the range that a `Date` can print. */
+const time = number.min(0).max(8.64e15);
+const severity = z.enum(SEVERITIES);
+const severities = z.array(severity).optional();
+
+const key = z.object({ rule: text, subject: text, item: maybe.text });
+const wording = key.extend({
+  lines: z.array(text).min(1).max(20),
+  values: z.record(text, z.union([text, number, z.boolean()])),
+});
+
+const finding = wording.extend({
+  since: time,
+  severity: severity.optional(),
+  partial: maybe.flag,
+  lastWell: maybe.amount,
+  follows: z.array(text).optional(),
+  recovery: text,
+});
+
+const event = wording.extend({ at: time, severity, span: z.tuple([number, number]).optional(), past: maybe.flag });
+
+const notification = z.object({
+  id: text,
+  incident: text,
+  status: z.enum(['firing', 'reminder', 'resolved', 'event']),
+  severity,
+  chain: text,
+  summary: text.max(10_000),
+  started_at: z.iso.datetime(),
+  at: z.iso.datetime(),
+  ...wording.shape,
+});
+
+const ruleSettings = z.object({
+  unit: z.enum(['blocks', 'percent', 'duration', 'none']),
+  lowerIsWorse: maybe.flag,
+  enabled: z.boolean(),
+  warning: maybe.amount,
+  critical: maybe.amount,
+  severity: severity.optional(),
+  for: maybe.amount,
+  clear_after: maybe.amount,
+  repeat: number.min(SECOND).optional(),
+  within: maybe.amount,
+});
+
+const rules = z.record(text, z.record(text, ruleSettings));
+
+const monitorSpec = z.object({
+  chain: text,
+  target: text,
+  rules,
+  routes: z.array(z.object({ channel: text, severities })),
+  parent: maybe.text,
+  members: z.array(z.object({ id: text, subject: maybe.text })),
+  fingerprint: maybe.text,
+  searchable: z.boolean(),
+});
+
+const mute = z.object({
+  target: text,
+  subject: maybe.text,
+  severities,
+  until: time.optional(),
+  reason: maybe.text,
+  by: maybe.text,
+});
+
+const note = (what: string, longest: number): z.ZodType<string | undefined> =>
+  field
+    .text(what, longest)
+    .transform((written) => oneLine(written, longest))
+    .optional();
+
+const subject = note('the name of a node or the address of a validator', 300);
+const by = note('a name', 100);
+
+/** Temporal's CLI and web UI send nothing, or `null`, when the input is left empty. */
+const mayBeEmpty = <T>(schema: z.ZodType<T>): z.ZodType<T> => z.preprocess((input) => input ?? {}, schema);
+
+const SCHEMAS: { [Name in SignalName]: z.ZodType<Signals[Name]> } = {
+  mute: mayBeEmpty(
+    field.section({
+      for: field.duration(SECOND).optional(),
+      severities: field.severities().optional(),
+      severity: field.severities().optional(),
+      subject,
+      reason: note('a reason', 300),
+      by,
+    }),
+  ),
+  unmute: mayBeEmpty(field.section({ subject, by })),
+  ack: mayBeEmpty(field.shortFor('incident', field.section({ incident: note('the id of an incident', 100), by }))),
+  configure: field.section({
+    rules: z.custom<Record<string, unknown>>(field.isMapping, 'is required: give a mapping of rules.'),
+    subject,
+  }),
+  apply: z.object({ request: text.max(100), fingerprint: maybe.text, restarted: maybe.flag }),
+  repair: z.unknown(),
+  assignMonitor: z.object({ spec: monitorSpec, restarted: z.boolean() }),
+  assignChannel: z.object({ spec: z.object({ name: text, fingerprint: text }) }),
+  retire: z.unknown(),
+  inherit: z.object({ mutes: z.array(mute), rules: rules.optional() }),
+  refresh: z.unknown(),
+  report: z.object({
+    epoch: number,
+    sequence: number,
+    at: time,
+    position: z.object({ series: text, height: number }).optional(),
+    findings: z.array(finding),
+    unknown: z.array(key),
+    events: z.array(event),
+  }),
+  notify: z.array(notification),
+  release: z.unknown(),
+  restore: z.object({ page: text, notifications: z.array(notification) }),
+};
+
+export function checkSignal<Name extends SignalName>(
+  name: Name,
+  input: unknown,
+): { input: Signals[Name] } | { fault: string } {
+  const result = SCHEMAS[name].safeParse(input);
+  return result.success ? { input: result.data } : { fault: field.describeFaults(result.error) };
+}

@@ -1,0 +1,60 @@
+// What a source tells a monitor. Times are milliseconds since 1970.
+import type { Severity } from '../../config/severity';
+
+export type Values = Record<string, string | number | boolean>;
+
+export interface Key {
+  rule: string;
+  subject: string;
+  /** Tells apart several findings of one rule about one subject. */
+  item?: string;
+}
+
+export interface Finding extends Key {
+  since: number;
+  /** Absent when time decides: the rule's thresholds then count from `since`, and the headline gains "for 5 min". */
+  severity?: Severity;
+  /** The source did not see it begin, so it may be older and worse than this says. */
+  partial?: boolean;
+  /** The last height at which the subject was well. It tells a second outage from the first. */
+  lastWell?: number;
+  /** Rules that, when they fire about this subject or its chain, already explain this finding. */
+  follows?: string[];
+  /** A headline, then clauses that add to it, most urgent first. */
+  lines: string[];
+  /** The headline for when it ends. */
+  recovery: string;
+  values: Values;
+}
+
+export interface SourceEvent extends Key {
+  at: number;
+  severity: Severity;
+  /** The heights it covers. An event is dropped when one with its key was already told for any of them. */
+  span?: [number, number];
+  /** An outage that is over. */
+  past?: boolean;
+  lines: string[];
+  values: Values;
+}
+
+export interface Report {
+  /** Which start of the source made it. A report from an earlier start can no longer change a finding. */
+  epoch: number;
+  sequence: number;
+  at: number;
+  /** Heights compare only within one series: a chain that starts again begins a new one. */
+  position?: { series: string; height: number };
+  /** All that is wrong now. Whatever is neither here nor in `unknown` is well. */
+  findings: Finding[];
+  /** Rules that could not be judged. Their incidents stay as they are. */
+  unknown: Key[];
+  events: SourceEvent[];
+}
+
+export function keyOf({ rule, subject, item = '' }: Key): string {
+  return JSON.stringify([rule, subject, item]);
+}
+
+/** The rule by which a monitor reports a fault of its own. */
+export const MONITOR_FAILING = 'monitor_failing';

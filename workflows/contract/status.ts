@@ -1,0 +1,80 @@
+// What the `status` query answers.
+import type { RuleSet } from '../../config/rule-settings';
+import type { Severity } from '../../config/severity';
+import type { Values } from './findings';
+import type { Outcome } from './notifications';
+
+export const STATUS_QUERY = 'status';
+
+export interface IncidentStatus {
+  id: string;
+  rule: string;
+  severity: Severity;
+  chain: string;
+  subject: string;
+  item?: string;
+  summary: string;
+  started_at: string;
+  values: Values;
+  muted: boolean;
+  /** True while the source cannot say whether it still holds. */
+  unconfirmed: boolean;
+  acknowledged?: { at: string; by?: string };
+}
+
+export interface MuteStatus {
+  target: string;
+  severities?: Severity[];
+  until?: string;
+  reason?: string;
+  by?: string;
+}
+
+export interface IgnoredSignal {
+  signal: string;
+  reason: string;
+  at: string;
+}
+
+/** The part of a monitor's status that is copied to the read model. */
+export interface MonitorSummary {
+  incidents: IncidentStatus[];
+  /** The mutes that were set on this monitor. */
+  mutes: MuteStatus[];
+  ignored: IgnoredSignal[];
+}
+
+export interface MonitorStatus extends MonitorSummary {
+  inherited_mutes: MuteStatus[];
+  members: { id: string; subject?: string }[];
+  rules: Record<string, RuleSet>;
+  waiting_for: string;
+  /** False while a signal to another workflow, or a write to the read model, is under way. */
+  settled: boolean;
+}
+
+export interface ApplyResult {
+  request: string;
+  /** Why the config was not taken. The one before it is then still in force. */
+  problems?: string[];
+  /** The first hundred of each. */
+  added?: string[];
+  retired?: string[];
+  /** Config keys that changed, and take effect only at the next start. */
+  need_restart?: string[];
+}
+
+export interface FleetStatus extends MonitorStatus {
+  workflows: string[];
+  /** The latest few, newest last. */
+  applied: ApplyResult[];
+}
+
+export interface ChannelStatus {
+  name: string;
+  waiting: number;
+  failures: number;
+  /** The latest outcome of each of the latest few messages, newest last. */
+  recent: (Outcome & { id: string })[];
+  ignored: IgnoredSignal[];
+}

@@ -1,0 +1,78 @@
+// Turns incidents and events into notifications.
+import { formatDuration, SECOND } from '../../config/duration';
+import type { Severity } from '../../config/severity';
+import type { Key, SourceEvent } from '../contract/findings';
+import type { Notification } from '../contract/notifications';
+import type { Incident, Surroundings } from './state';
+
+export const iso = (time: number): string => new Date(time).toISOString();
+
+type Content = Pick<Notification, 'status' | 'severity' | 'lines' | 'values'>;
+
+function compose(
+  id: string,
+  incident: string,
+  about: Key & { since: number },
+  content: Content,
+  around: Surroundings,
+): Notification {
+  const { status, severity, values } = content;
+  const lines = content.lines.map((line) => line.slice(0, 500));
+  return {
+    id,
+    incident,
+    status,
+    rule: about.rule,
+    severity,
+    chain: around.chain,
+    subject: about.subject,
+    item: about.item,
+    summary: lines.join('; '),
+    lines,
+    started_at: iso(about.since),
+    at: iso(around.now),
+    values,
+  };
+}
+
+function next(incident: Incident, content: Content, around: Surroundings): Notification {
+  incident.messages += 1;
+  return compose(`${incident.id}-${incident.messages}`, incident.id, incident.finding, content, around);
+}
+
+/** What is wrong, as of `now`. */
+function describe({ finding }: Incident, now: number): Pick<Content, 'lines' | 'values'> {
+  if (finding.severity !== undefined) return { lines: finding.lines, values: finding.values };
+  const lasted = Math.max(0, now - finding.since);
+  const [headline, ...rest] = finding.lines;
+  return {
+    lines: [`${headline} for ${formatDuration(lasted)}`, ...rest],
+    values: { ...finding.values, seconds: Math.round(lasted / SECOND) },
+  };
+}
+
+export function alarm(
+  incident: Incident,
+  status: 'firing' | 'reminder',
+  severity: Severity,
+  around: Surroundings,
+): Notification {
+  return next(incident, { status, severity, ...describe(incident, around.now) }, around);
+}
+
+/** `because` is given when the incident ends without a recovery, which the message must then not claim. */
+export function ending(incident: Incident, peak: Severity, around: Surroundings, because?: string): Notification {
+  const { rule, subject, since, recovery } = incident.finding;
+  const lasted = Math.max(0, (incident.easingSince ?? around.now) - since);
+  const headline =
+    because === undefined ? `${recovery} after ${formatDuration(lasted)}` : `Closed ${rule} for ${subject}: ${because}`;
+  const values = { seconds: Math.round(lasted / SECOND), recovered: because === undefined };
+  return next(incident, { status: 'resolved', severity: peak, lines: [headline], values }, around);
+}
+
+export function happening(event: SourceEvent, around: Surroundings): Notification {
+  const id = around.newId();
+  const values = event.past ? { ...event.values, past: true } : event.values;
+  const content: Content = { status: 'event', severity: event.severity, lines: event.lines, values };
+  return compose(`${id}-1`, id, { ...event, since: event.at }, content, around);
+}

@@ -1,0 +1,30 @@
+import { rank } from '../../config/severity';
+import { keyOf, type SourceEvent } from '../contract/findings';
+import type { Incident, Ledger, Told } from './state';
+
+const REMEMBERED = 200;
+
+/** Notes that an open incident covers the newest height, so that the same outage is not told again as past. */
+export function rememberIncident(ledger: Ledger, { id, finding, peak }: Incident): void {
+  const height = ledger.latest?.position?.height;
+  if (height === undefined || peak === undefined) return;
+  const known = ledger.told.find(({ incident }) => incident === id);
+  if (known?.span) Object.assign(known, { severity: peak, span: [known.span[0], Math.max(known.span[1], height)] });
+  else remember(ledger, { key: keyOf(finding), severity: peak, span: [height, height], incident: id });
+}
+
+/** Notes an event, and says whether it is news. */
+export function rememberEvent(ledger: Ledger, event: SourceEvent): boolean {
+  const { severity, span } = event;
+  const key = keyOf(event);
+  const overlaps = (other: Told['span']): boolean => !span || !other || (span[0] <= other[1] && other[0] <= span[1]);
+  const isKnown = ledger.told.some(
+    (told) => told.key === key && overlaps(told.span) && (!event.past || rank(told.severity) >= rank(severity)),
+  );
+  if (!isKnown) remember(ledger, { key, severity, span });
+  return !isKnown;
+}
+
+function remember(ledger: Ledger, told: Told): void {
+  ledger.told = [...ledger.told, told].slice(-REMEMBERED);
+}

@@ -1,0 +1,83 @@
+// The signals that operators send to a monitor.
+import { describeFaults } from '../../config/fields';
+import { overridden, type RuleSet, rulesSchema } from '../../config/rule-settings';
+import { suggest } from '../../config/suggest';
+import type { Signals } from '../contract/signals';
+import type { MonitorSpec } from '../contract/specs';
+import { acknowledge } from '../incidents/machine';
+import { type Handlers, Refusal } from './inbox';
+import type { Monitor } from './monitor';
+
+const MOST_MUTES = 100;
+
+export function controls(monitor: Monitor): Handlers {
+  return {
+    mute: (input) => mute(monitor, input),
+    unmute: (input) => unmute(monitor, input),
+    ack: (input) => ack(monitor, input),
+    configure: (input) => configure(monitor, input),
+  };
+}
+
+function subjectOf({ rules }: MonitorSpec, written: string | undefined): string | undefined {
+  if (written === undefined) return undefined;
+  const subjects = Object.keys(rules);
+  const subject =
+    subjects.find((s) => s === written) ?? subjects.find((s) => s.toLowerCase() === written.toLowerCase());
+  if (subject === undefined) throw new Refusal(`subject: unknown subject. ${suggest(written, subjects)}`);
+  return subject;
+}
+
+function mute(monitor: Monitor, input: Signals['mute']): void {
+  const { spec, mutes } = monitor.state;
+  const subject = subjectOf(spec, input.subject);
+  const chosen = [...new Set([...(input.severities ?? []), ...(input.severity ?? [])])].sort();
+  const severities = chosen.length > 0 ? chosen : undefined;
+  // Muting the same thing again moves its end.
+  const others = mutes.filter((other) => other.subject !== subject || String(other.severities) !== String(severities));
+  if (others.length >= MOST_MUTES) throw new Refusal(`there are ${MOST_MUTES} mutes already, which is the limit.`);
+  monitor.state.mutes = [
+    ...others,
+    {
+      target: subject === undefined ? spec.target : `${spec.chain}/${subject}`,
+      subject,
+      severities,
+      until: input.for === undefined ? undefined : Date.now() + input.for,
+      reason: input.reason,
+      by: input.by,
+    },
+  ];
+  monitor.briefMembers();
+}
+
+function unmute(monitor: Monitor, input: Signals['unmute']): void {
+  const { spec, mutes } = monitor.state;
+  const subject = subjectOf(spec, input.subject);
+  const isMeant = (other: { subject?: string }): boolean => subject === undefined || other.subject === subject;
+  monitor.state.mutes = mutes.filter((other) => !isMeant(other));
+  monitor.briefMembers();
+  for (const { id } of spec.members.filter(isMeant)) monitor.post.send(id, 'unmute', { by: input.by });
+}
+
+function ack({ state }: Monitor, { incident, by }: Signals['ack']): void {
+  if (acknowledge(state.ledger, incident, by, Date.now()) > 0) return;
+  throw new Refusal(incident === undefined ? 'no incident is open here.' : `no incident ${incident} is open here.`);
+}
+
+/** Changes rules until the next `apply` or start, which puts the config file's back. */
+function configure(monitor: Monitor, input: Signals['configure']): void {
+  const { spec } = monitor.state;
+  const only = subjectOf(spec, input.subject);
+  const chosen = Object.entries(spec.rules).filter(([subject]) => (only ?? subject) === subject);
+  const known: RuleSet = Object.fromEntries(chosen.flatMap(([, rules]) => Object.entries(rules)));
+  const overrides = rulesSchema(known).safeParse(input.rules);
+  if (!overrides.success) throw new Refusal(describeFaults(overrides.error));
+
+  if (spec.parent === undefined) {
+    const changed = chosen.map(([subject, rules]) => [subject, overridden(rules, overrides.data)] as const);
+    monitor.assign({ ...spec, rules: { ...spec.rules, ...Object.fromEntries(changed) } });
+    return;
+  }
+  // The parent's source does the judging, so the parent makes the change and hands it back down.
+  for (const [subject] of chosen) monitor.post.send(spec.parent, 'configure', { subject, rules: input.rules });
+}

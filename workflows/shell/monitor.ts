@@ -1,0 +1,209 @@
+import { condition, defineQuery, setHandler, uuid4, workflowInfo } from '@temporalio/workflow';
+import { MINUTE, SECOND } from '../../config/duration';
+import type { Finding } from '../contract/findings';
+import { channelId } from '../contract/ids';
+import type { Dispatch } from '../contract/notifications';
+import type { MonitorSpec } from '../contract/specs';
+import { type MonitorStatus, STATUS_QUERY } from '../contract/status';
+import * as machine from '../incidents/machine';
+import { iso } from '../incidents/messages';
+import { isInForce } from '../incidents/mutes';
+import type { Due, Surroundings } from '../incidents/state';
+import { muteStatus, openIncidents } from '../incidents/status';
+import { controls } from './controls';
+import { type Handlers, listen } from './inbox';
+import { type MonitorInput, type MonitorState, stateFrom } from './monitor-state';
+import { Post } from './post';
+import { Publisher } from './publisher';
+import { isHistoryFull } from './runs';
+import { showMonitor } from './web-ui';
+
+// The history of a long outage of the read model may have holes. Deliveries do not depend on it.
+const MOST_UNPUBLISHED = 200;
+
+/** What one type of workflow adds to the shell. */
+export interface Extension {
+  handlers?: Handlers;
+  status?(): object;
+  /** True while the run must not end. */
+  isBusy?(): boolean;
+}
+
+/** The durable shell around the incident machine: its signals, its timer and its way to the channels. */
+export class Monitor {
+  readonly id = workflowInfo().workflowId;
+  readonly state: MonitorState;
+  readonly post: Post;
+  /** Rises whenever the source should start afresh. */
+  readingsAsked = 0;
+  private readonly publisher = new Publisher(this);
+  /** When to ask for a fresh reading, if one is still needed then. */
+  private askAt = 0;
+
+  constructor(input: MonitorInput) {
+    this.state = stateFrom(input);
+    this.post = new Post(this.state.unsent, (workflow) => this.knows(workflow));
+  }
+
+  /** Returns when the monitor has retired, or else must continue as new with `state`. */
+  async run(extension: Extension = {}): Promise<'retired' | 'continue'> {
+    setHandler(defineQuery(STATUS_QUERY), () => ({ ...this.status(), ...extension.status?.() }));
+    if (workflowInfo().continuedFromExecutionRunId === undefined) this.briefMembers();
+    listen({ ...controls(this), ...this.handlers(), ...extension.handlers }, this.state.ignored, () => this.step());
+    this.step();
+    void this.publisher.run();
+
+    const isRetired = (): boolean => this.state.retiring && this.post.isEmpty && this.publisher.isIdle;
+    const mustContinue = (): boolean => isHistoryFull() && !this.post.isSignalling && !extension.isBusy?.();
+    while (!isRetired() && !mustContinue()) {
+      const due = this.nextDue();
+      const isOvertaken = (): boolean => isRetired() || mustContinue() || this.nextDue()?.at !== due?.at;
+      if (due === undefined) await condition(isOvertaken);
+      else if (
+        !(await condition(isOvertaken, Math.max(1, due.at - Date.now()), { summary: due.reason.slice(0, 100) }))
+      ) {
+        this.step();
+      }
+    }
+    return isRetired() ? 'retired' : 'continue';
+  }
+
+  status(): MonitorStatus {
+    const { ledger, mutes, inherited, ignored, spec } = this.state;
+    const due = this.nextDue();
+    return {
+      incidents: openIncidents(ledger, this.surroundings()),
+      mutes: mutes.map(muteStatus),
+      inherited_mutes: inherited.map(muteStatus),
+      ignored,
+      members: spec.members,
+      rules: spec.rules,
+      waiting_for: due === undefined ? 'a change in the findings' : `${iso(due.at)}, when ${due.reason}`,
+      settled: this.post.isEmpty && this.publisher.isIdle,
+    };
+  }
+
+  assign(spec: MonitorSpec): void {
+    const { ledger, spec: before } = this.state;
+    const sourceOf = ({ rules, members, fingerprint }: MonitorSpec): string =>
+      JSON.stringify([rules, members, fingerprint]);
+    if (sourceOf(spec) !== sourceOf(before)) this.readingsAsked += 1;
+    machine.retune(ledger, before.rules, spec.rules);
+    this.state.spec = spec;
+    this.briefMembers();
+  }
+
+  /** Tells each member the mutes that cover it and the rules that it is judged by. */
+  briefMembers(): void {
+    const { spec, mutes, inherited } = this.state;
+    for (const { id, subject } of spec.members) {
+      this.post.send(id, 'inherit', {
+        mutes: [...inherited, ...mutes].filter((mute) => (mute.subject ?? subject) === subject),
+        rules: subject === undefined ? undefined : { [subject]: spec.rules[subject] },
+      });
+    }
+  }
+
+  /** Holds all incidents, because the source has stopped and will soon report afresh. */
+  doubt(): void {
+    machine.doubt(this.state.ledger);
+    this.askAt = Date.now() + 15 * SECOND;
+    this.step();
+  }
+
+  raise(finding: Finding): void {
+    this.dispatch(machine.raise(this.state.ledger, finding, this.surroundings()));
+    this.step();
+  }
+
+  nextStamp(): number {
+    return (this.state.stamp = Math.max(this.state.stamp + 1, Date.now()));
+  }
+
+  private handlers(): Handlers {
+    const { state } = this;
+    return {
+      report: (report) => {
+        this.askAt = 0;
+        this.dispatch(machine.receive(state.ledger, report, this.surroundings()));
+      },
+      assignMonitor: ({ spec, restarted }) => {
+        state.retiring = false;
+        this.assign(spec);
+        if (!restarted) return;
+        this.readingsAsked += 1;
+        this.publisher.forget();
+        this.doubt();
+      },
+      inherit: ({ mutes, rules = state.spec.rules }) => {
+        state.inherited = mutes;
+        this.assign({ ...state.spec, rules });
+      },
+      refresh: () => void (this.readingsAsked += 1),
+      retire: () => {
+        // With no rule and no mute left, the machine closes each incident and lets go of each waiting event.
+        Object.assign(state, { retiring: true, mutes: [], inherited: [] });
+        state.spec = { ...state.spec, members: [], parent: undefined };
+      },
+    };
+  }
+
+  /** Runs after every signal and timer. */
+  private step(): void {
+    const { state } = this;
+    const now = Date.now();
+    state.mutes = state.mutes.filter((mute) => isInForce(mute, now));
+    state.inherited = state.inherited.filter((mute) => isInForce(mute, now));
+    this.dispatch(machine.advance(state.ledger, this.surroundings()));
+    if (machine.needsReading(state.ledger) && now >= this.askAt) {
+      this.askAt = now + MINUTE;
+      if (state.spec.parent === undefined) this.readingsAsked += 1;
+      else this.post.send(state.spec.parent, 'refresh');
+    }
+    this.publisher.touch();
+    showMonitor(this.status());
+  }
+
+  private dispatch(dispatches: Dispatch[]): void {
+    for (const channel of new Set(dispatches.flatMap(({ channels }) => channels))) {
+      const addressed = dispatches.filter(({ channels }) => channels.includes(channel));
+      this.post.send(
+        channelId(channel),
+        'notify',
+        addressed.map(({ notification }) => notification),
+      );
+    }
+    this.state.unpublished = [...this.state.unpublished, ...dispatches].slice(-MOST_UNPUBLISHED);
+  }
+
+  private nextDue(): Due | undefined {
+    const { ledger, mutes, inherited } = this.state;
+    return machine.earliest([
+      machine.nextDue(ledger),
+      ...[...mutes, ...inherited].map(({ until = Infinity, target }) => ({
+        at: until,
+        reason: `the mute of ${target} ends`,
+      })),
+      machine.needsReading(ledger) ? { at: this.askAt, reason: 'a fresh reading is asked for again' } : undefined,
+    ]);
+  }
+
+  private surroundings(): Surroundings {
+    const { spec, mutes, inherited, retiring } = this.state;
+    return {
+      now: Date.now(),
+      chain: spec.chain,
+      rules: retiring ? {} : spec.rules,
+      routes: spec.routes,
+      mutes: [...mutes, ...inherited],
+      newId: () => uuid4().slice(-10),
+    };
+  }
+
+  private knows(workflow: string): boolean {
+    const { parent, members, routes } = this.state.spec;
+    return [parent, ...members.map(({ id }) => id), ...routes.map(({ channel }) => channelId(channel))].includes(
+      workflow,
+    );
+  }
+}

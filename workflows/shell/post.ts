@@ -1,0 +1,66 @@
+import { getExternalWorkflowHandle, isCancellation, sleep, workflowInfo } from '@temporalio/workflow';
+import { FLEET_ID } from '../contract/ids';
+import type { SignalName } from '../contract/signals';
+
+export interface Envelope {
+  to: string;
+  signal: SignalName;
+  input?: unknown;
+}
+
+/**
+ * Signals other workflows, in order for each and independently of the rest.
+ * An envelope leaves `unsent`, which the workflow carries from run to run, only once Temporal has it.
+ */
+export class Post {
+  private readonly lanes = new Set<string>();
+  private signalling = 0;
+
+  constructor(
+    private readonly unsent: Envelope[],
+    private readonly isWanted: (workflow: string) => boolean,
+  ) {
+    for (const { to } of unsent) void this.drain(to);
+  }
+
+  get isEmpty(): boolean {
+    return this.unsent.length === 0;
+  }
+
+  /** While this is true, ending the run could send an envelope twice. */
+  get isSignalling(): boolean {
+    return this.signalling > 0;
+  }
+
+  send(to: string, signal: SignalName, input?: unknown): void {
+    this.unsent.push({ to, signal, input });
+    void this.drain(to);
+  }
+
+  private async drain(to: string): Promise<void> {
+    if (this.lanes.has(to)) return;
+    this.lanes.add(to);
+    for (let envelope; (envelope = this.unsent.find((candidate) => candidate.to === to));) {
+      this.signalling += 1;
+      const isSent = await signalled(envelope);
+      const isDone = isSent || !this.isWanted(to);
+      if (isDone) this.unsent.splice(this.unsent.indexOf(envelope), 1);
+      this.signalling -= 1;
+      if (isDone) continue;
+      if (workflowInfo().workflowId !== FLEET_ID) await signalled({ to: FLEET_ID, signal: 'repair' });
+      await sleep('5s', { summary: `${to} is not running`.slice(0, 100) });
+    }
+    this.lanes.delete(to);
+  }
+}
+
+/** False when the workflow is not running. */
+export async function signalled({ to, signal, input }: Envelope): Promise<boolean> {
+  try {
+    await getExternalWorkflowHandle(to).signal(signal, input);
+    return true;
+  } catch (error) {
+    if (isCancellation(error)) throw error;
+    return false;
+  }
+}

@@ -1,0 +1,63 @@
+import { condition, proxyActivities, sleep } from '@temporalio/workflow';
+import type { Activities } from '../contract/activities';
+import type { Monitor } from './monitor';
+import { reasonFor } from './runs';
+import { markInList } from './web-ui';
+
+const { publish } = proxyActivities<Activities>({
+  startToCloseTimeout: '5s',
+  retry: { maximumAttempts: 1 },
+  summary: 'Copy the status to the read model',
+});
+
+/** Copies a monitor's status and notifications to the read model, off the path of any page. */
+export class Publisher {
+  private published: string | undefined;
+  private isStale = true;
+  private isWriting = false;
+  private isFailing = false;
+
+  constructor(private readonly monitor: Monitor) {}
+
+  /** True when nothing is left to write, or nothing can be. */
+  get isIdle(): boolean {
+    return this.isFailing || (!this.isStale && !this.isWriting);
+  }
+
+  touch(): void {
+    this.isStale = true;
+  }
+
+  /** For when the read model may be another one than before. */
+  forget(): void {
+    this.published = undefined;
+  }
+
+  async run(): Promise<never> {
+    for (;;) {
+      // Notifications go first: the server handles one write at a time.
+      await condition(() => this.isStale && !this.monitor.post.isSignalling);
+      [this.isStale, this.isWriting] = [false, true];
+      try {
+        await this.write();
+        [this.isWriting, this.isFailing] = [false, false];
+      } catch (error) {
+        [this.isStale, this.isWriting, this.isFailing] = [true, false, true];
+        await sleep('5s', { summary: `The read model failed: ${reasonFor(error)}`.slice(0, 100) });
+      }
+    }
+  }
+
+  private async write(): Promise<void> {
+    const { state } = this.monitor;
+    const status = this.monitor.status();
+    const summary = { incidents: status.incidents, mutes: status.mutes, ignored: status.ignored };
+    const dispatches = [...state.unpublished];
+    const text = JSON.stringify(summary);
+    markInList(status, state.spec.searchable);
+    if (text === this.published && dispatches.length === 0) return;
+    await publish({ monitor: this.monitor.id, version: this.monitor.nextStamp(), summary, dispatches });
+    this.published = text;
+    state.unpublished = state.unpublished.filter((dispatch) => !dispatches.includes(dispatch));
+  }
+}

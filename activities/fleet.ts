@@ -1,0 +1,109 @@
+// The activities of the fleet workflow.
+import { type Client, WorkflowExecutionAlreadyStartedError, WorkflowNotFoundError } from '@temporalio/client';
+import { ConfigError } from '../config/document';
+import { SECOND } from '../config/duration';
+import { messageOf } from '../config/text';
+import type { Activities } from '../workflows/contract/activities';
+import { isChannelId } from '../workflows/contract/ids';
+import type { SignalName } from '../workflows/contract/signals';
+import type { Dependencies } from './dependencies';
+import { log } from './log';
+import { plannedChannels, plannedMonitors } from './plan';
+import { heartbeating, signal, withDeadline } from './temporal';
+import { inParallel, pause } from './waiting';
+
+const WIDTH = 16;
+
+type FleetActivities = Pick<Activities, 'loadPlan' | 'alignWorkflows' | 'findStopped' | 'pruneReadModel'>;
+
+export function fleetActivities({ config, store, client, searchable }: Dependencies): FleetActivities {
+  /** Starts the workflow with `input`, or signals it to the one that runs. */
+  async function startOrSignal(
+    type: string,
+    id: string,
+    input: object,
+    name: SignalName,
+    update: object,
+  ): Promise<void> {
+    const options = { workflowId: id, taskQueue: config.current.temporal.task_queue, args: [input] };
+    do {
+      try {
+        await withDeadline(client, 10 * SECOND, () => client.workflow.start(type, options));
+        return;
+      } catch (error) {
+        if (!(error instanceof WorkflowExecutionAlreadyStartedError)) throw error;
+      }
+    } while (!(await signal(client, id, name, update)));
+  }
+
+  return {
+    loadPlan({ fingerprint }) {
+      let needRestart: string[];
+      try {
+        needRestart = fingerprint === undefined ? [] : config.adopt(fingerprint);
+      } catch (error) {
+        if (error instanceof ConfigError) return Promise.resolve({ problems: error.problems });
+        throw error;
+      }
+      const monitors = plannedMonitors(config.current);
+      return Promise.resolve({
+        needRestart,
+        workflows: [...plannedChannels(config.current), ...monitors].map(({ id }) => id),
+        monitors: monitors.filter(({ spec }) => spec.parent === undefined).map(({ id }) => id),
+      });
+    },
+
+    // Each step makes ready what the next will signal: channels, then validators, then the chains that read for them.
+    alignWorkflows: ({ retire, restarted, mutes }) =>
+      heartbeating(async () => {
+        const monitors = plannedMonitors(config.current, searchable);
+        await store.monitors.replace(monitors).catch((error) => log.warn(`The read model failed: ${messageOf(error)}`));
+        await inParallel(plannedChannels(config.current), WIDTH, ({ id, spec }) =>
+          startOrSignal('channel', id, { spec }, 'assignChannel', { spec }),
+        );
+        for (const kind of ['validator', 'chain']) {
+          await inParallel(
+            monitors.filter((monitor) => monitor.kind === kind),
+            WIDTH,
+            ({ id, spec }) => startOrSignal(kind, id, { spec, inherited: mutes }, 'assignMonitor', { spec, restarted }),
+          );
+        }
+        // A monitor closes its incidents as it retires, so channels go last.
+        await inParallel(
+          retire.filter((id) => !isChannelId(id)),
+          WIDTH,
+          (id) => retireMonitor(client, id),
+        );
+        await inParallel(retire.filter(isChannelId), WIDTH, (id) => signal(client, id, 'retire'));
+      }),
+
+    findStopped: (workflows) =>
+      heartbeating(async () => {
+        const stopped: string[] = [];
+        await inParallel(workflows, WIDTH, async (id) => (await isRunning(client, id)) || stopped.push(id));
+        return stopped;
+      }),
+
+    pruneReadModel: () =>
+      heartbeating(async () => {
+        await store.monitors.replace(plannedMonitors(config.current));
+        await store.prune(Date.now() - config.current.retention);
+      }),
+  };
+}
+
+async function isRunning(client: Client, id: string): Promise<boolean> {
+  try {
+    const { status } = await withDeadline(client, 10 * SECOND, () => client.workflow.getHandle(id).describe());
+    return status.name === 'RUNNING';
+  } catch (error) {
+    if (error instanceof WorkflowNotFoundError) return false;
+    throw error;
+  }
+}
+
+async function retireMonitor(client: Client, id: string): Promise<void> {
+  await signal(client, id, 'retire');
+  const deadline = Date.now() + 15 * SECOND;
+  while (Date.now() < deadline && (await isRunning(client, id))) await pause(100);
+}

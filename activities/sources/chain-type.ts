@@ -1,0 +1,34 @@
+import type { Kind } from '../../config/config';
+import type { Fault } from '../../config/fields';
+import type { RuleOverrides, RuleSet } from '../../config/rule-settings';
+import type { Declaration } from './rule';
+import type { Watch } from './watch';
+
+/** Something that rules are about: a chain, a node or a validator. */
+export interface Subject {
+  name: string;
+  defaults: RuleSet;
+  overrides: RuleOverrides;
+  /** A validator has a monitor of its own. */
+  isValidator?: boolean;
+}
+
+/** One line of `check --online`. */
+export interface Observation {
+  subject: string;
+  ok: boolean;
+  found: string;
+}
+
+/** One type of chain. `options` are the parsed `keys`. */
+export interface ChainType<Options = unknown> extends Kind {
+  crossCheck?(options: Options): Fault[];
+  /** By the kind of subject that they are about. */
+  declarations: Record<string, Declaration[]>;
+  rules: RuleSet;
+  subjects(chain: string, options: Options): Subject[];
+  /** Reads until `watch.signal` aborts. It returns earlier to be started afresh. */
+  watch(options: Options, watch: Watch): Promise<void>;
+  /** Tries every node and validator once. */
+  observe(options: Options): Promise<Observation[]>;
+}

@@ -1,0 +1,109 @@
+import { chainId, validatorId } from '../../../workflows/contract/ids';
+import type { NoAnswer } from '../nodes/failover';
+import { eventOf, type Occurrence } from '../rule';
+import type { Watch } from '../watch';
+import type { CosmosOptions } from './config';
+import type { CosmosMemory } from './memory';
+import { Modules, type SlashingParams } from './modules';
+import { type CosmosNode, type Reach, Reader } from './reader';
+import { BlockTimes } from './record';
+import type { Commit } from './replies';
+import { Validator } from './validator';
+
+/** Heights kept in memory beyond the window and the gaps: the longest run of misses that can be counted in full. */
+const MARGIN = 20_000;
+
+/** Who was absent from a commit. */
+export interface Company {
+  absent: number;
+  /** Their part of the voting power, from 0 to 1. */
+  share: number;
+}
+
+/** All that the source knows of one chain. The follower, the backfill and the inspector each add to it. */
+export class Chain {
+  readonly name: string;
+  readonly reader: Reader;
+  readonly modules: Modules;
+  readonly validators: Validator[];
+  readonly times = new BlockTimes();
+  /** Null when the chain has no slashing module, undefined until that is known. */
+  params: SlashingParams | null | undefined;
+  paramsFailure: NoAnswer | undefined;
+  /** The commit at the cursor, once this start has read it. */
+  tip: { commit: Commit; company?: Company } | undefined;
+
+  constructor(
+    readonly options: CosmosOptions,
+    readonly memory: CosmosMemory,
+    readonly watch: Watch,
+  ) {
+    this.name = watch.chain;
+    const known = { chainId: memory.chainId, head: memory.cursor > 0 ? memory.cursor + 1 : 0 };
+    this.reader = new Reader(options, known, watch.signal);
+    this.modules = new Modules(this.reader.pool);
+    this.validators = options.validators.map(
+      (one) => new Validator(one, memory.validators[one.address] ?? { keys: [] }),
+    );
+    memory.validators = Object.fromEntries(this.validators.map((validator) => [validator.address, validator.memory]));
+  }
+
+  async load(): Promise<void> {
+    const tracks = [this.times.track, ...this.validators.map(({ record }) => record.track)];
+    for (const track of tracks) await this.watch.load(track, this.oldestNeeded(), this.memory.cursor);
+    this.watch.keep({ state: this.memory, tracks });
+  }
+
+  forgetOldHeights(): void {
+    const oldest = this.oldestNeeded();
+    for (const { track } of [this.times, ...this.validators.map(({ record }) => record)]) track.forgetBelow(oldest);
+  }
+
+  /** Writes down each validator's part in a commit. Doing so twice changes nothing. */
+  async note(commit: Commit, reach: Reach): Promise<Company | undefined> {
+    // On a busy chain the set changes with nearly every block, and is as large as the commit. Most blocks do without.
+    const needsSet = this.validators.some((validator) => validator.stateIn(commit) === undefined);
+    const members = needsSet ? await this.reader.setFor(commit, reach) : undefined;
+    for (const validator of this.validators) {
+      const state = validator.stateIn(commit, members) ?? 'unknown';
+      if (state === 'unknown') continue;
+      validator.record.set(commit.height, state);
+      if (state !== 'inactive') validator.memory.wasEverInSet = true;
+    }
+    this.times.set(commit.height, commit.time);
+    if (members === undefined) return undefined;
+    const absent = members.filter((_, slot) => commit.slots[slot]?.vote === 'absent');
+    const power = (some: typeof members): number => some.reduce((sum, member) => sum + member.power, 0);
+    return { absent: absent.length, share: power(absent) / (power(members) || 1) };
+  }
+
+  /** Remembers which node holds each validator's key, since a node that is down can no longer say. */
+  matchSigners(): void {
+    const { nodes, answering } = this.reader.pool;
+    for (const { memory } of this.validators) {
+      const holds = ({ status }: CosmosNode): boolean =>
+        status?.signer !== undefined && status.signer === memory.keys.at(-1);
+      const known = nodes.find(({ name }) => name === memory.node);
+      const isStillSo = known !== undefined && (known.status === undefined || holds(known));
+      memory.node = (answering.find(holds) ?? (isStillSo ? known : nodes.find(holds)))?.name;
+    }
+  }
+
+  /** Asks for a block's evidence, if its header says that it has any. */
+  noteEvidence({ hasEvidence, height }: Commit): void {
+    if (hasEvidence && this.validators.length > 0)
+      this.memory.inspections.push({ of: 'evidence', from: height, to: height });
+  }
+
+  /** Tells of something that happened to a validator, or else to the chain. */
+  tell(occurrence: Occurrence, validator?: Validator): void {
+    const subject = validator?.address ?? this.name;
+    const monitor = validator ? validatorId(this.name, subject) : chainId(this.name);
+    this.watch.emit(monitor, eventOf(occurrence, subject, this.watch.rulesOf(subject)));
+  }
+
+  private oldestNeeded(): number {
+    const { cursor, window, gaps } = this.memory;
+    return Math.max(0, Math.min(cursor - window, ...gaps.map(({ from }) => from)) - MARGIN);
+  }
+}

@@ -1,0 +1,25 @@
+import type { ChainType } from '../chain-type';
+import { type CosmosOptions, crossCheck, keys } from './config';
+import { DECLARATIONS, DEFAULTS } from './declarations';
+
+export const cosmos: ChainType<CosmosOptions> = {
+  keys: () => keys,
+  crossCheck,
+  declarations: DECLARATIONS,
+  rules: { ...DEFAULTS.validator, ...DEFAULTS.chain, ...DEFAULTS.node },
+
+  subjects: (chain, { nodes, validators }) => [
+    { name: chain, defaults: DEFAULTS.chain, overrides: {} },
+    ...nodes.map(({ name, rules }) => ({ name, defaults: DEFAULTS.node, overrides: rules })),
+    ...validators.map(({ address, rules }) => ({
+      name: address,
+      defaults: DEFAULTS.validator,
+      overrides: rules,
+      isValidator: true,
+    })),
+  ],
+
+  // CosmJS takes a third of a second to load, which commands that only read the config are spared.
+  watch: async (options, watch) => (await import('./follower.js')).follow(options, watch),
+  observe: async (options) => (await import('./observe.js')).observe(options),
+};

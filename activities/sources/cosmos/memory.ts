@@ -1,0 +1,55 @@
+// What the Cosmos source keeps between starts. It is stored as JSON, so a released field keeps its meaning.
+
+export interface ValidatorMemory {
+  operator?: string;
+  moniker?: string;
+  /** Every consensus address that it has had, in hex, the present one last. */
+  keys: string[];
+  consensusPrefix?: string;
+  /** The node that was last seen to hold its key. */
+  node?: string;
+  wasEverInSet?: boolean;
+  /** The modules' last word on it. */
+  last?: { height: number; jailed?: boolean; bonded?: boolean; tombstoned?: boolean; jailedUntil?: number };
+  /** Their last word while it was not jailed. */
+  free?: { height: number; jailedUntil: number };
+  /** The block by which it was seen to have become bonded. */
+  bondedAt?: number;
+}
+
+/** Heights that the cursor has passed and that have yet to be looked over as a whole. */
+export interface Gap {
+  from: number;
+  to: number;
+  /** The newest height that has not been tried. */
+  next: number;
+  /** How many could be read from no node. */
+  lost: number;
+}
+
+/** Blocks that must be fetched whole, for their evidence or for a slash. */
+export interface Inspection {
+  of: 'evidence' | 'slashes';
+  from: number;
+  to: number;
+  /** A validator, as written in the config, that is known to have been jailed for downtime in these blocks. */
+  jailed?: string;
+}
+
+export interface CosmosMemory {
+  chainId?: string;
+  /** Names this history of heights. */
+  series: string;
+  /** The newest commit that has been judged. It never moves back. */
+  cursor: number;
+  /** The slashing window, which says how much of the record to load. */
+  window: number;
+  gaps: Gap[];
+  inspections: Inspection[];
+  /** By address as written in the config. */
+  validators: Record<string, ValidatorMemory>;
+}
+
+export function blankMemory(chainId?: string, series = ''): CosmosMemory {
+  return { chainId, series, cursor: 0, window: 0, gaps: [], inspections: [], validators: {} };
+}

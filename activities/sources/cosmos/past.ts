@@ -1,0 +1,77 @@
+// Looks over a stretch of heights once all of it has been read, for what began and ended inside it.
+// It tells of every outage that it finds. The monitor drops those that it has already told of live.
+import { formatDuration } from '../../../config/duration';
+import { count, formatNumber } from '../../../config/text';
+import { chainHalted } from '../nodes/rules';
+import type { Chain } from './chain';
+import type { Gap } from './memory';
+import { lengthOf } from './record';
+import { blocksUnknown, missedInARow } from './rules';
+import type { Validator } from './validator';
+
+/** More than this in one gap are a pattern, not news. The longest are told. */
+const MOST_RUNS_TOLD = 20;
+
+export function lookOver(chain: Chain, gap: Gap): void {
+  for (const validator of chain.validators) {
+    tellRuns(chain, validator, gap);
+    findJailings(chain, validator, gap);
+  }
+  tellHalts(chain, gap);
+  if (gap.lost === 0) return;
+  const lines = [
+    `${count(gap.lost, 'block')} of ${chain.name} could be read from no node`,
+    `they lie between ${formatNumber(gap.from)} and ${formatNumber(gap.to)}`,
+    'an outage among them would have gone unnoticed',
+  ];
+  const values = { unknown: gap.lost, from_height: gap.from, to_height: gap.to };
+  chain.tell({ rule: blocksUnknown, at: Date.now(), span: [gap.from, gap.to], lines, values });
+}
+
+function tellRuns(chain: Chain, validator: Validator, { from, to }: Gap): void {
+  // A run that reached the height before the gap may have ended with its first.
+  const ended = validator.record.runsIn(from - 1, to).filter((run) => run.to < chain.memory.cursor);
+  const longest = ended.toSorted((a, b) => lengthOf(b) - lengthOf(a)).slice(0, MOST_RUNS_TOLD);
+  for (const run of ended.filter((one) => longest.includes(one))) {
+    const [missed, began = Date.now(), over] = [lengthOf(run), chain.times.at(run.from), chain.times.at(run.to + 1)];
+    const lines = [
+      `${validator.name} missed ${count(missed, 'block')} in a row on ${chain.name}, in an outage that is past`,
+      `that was blocks ${formatNumber(run.from)} to ${formatNumber(run.to)}, from ${new Date(began).toISOString()}`,
+    ];
+    const values = { missed, height: run.to, from_height: run.from };
+    const past = { measure: missed, lasted: over && over - began };
+    chain.tell({ rule: missedInARow, at: began, span: [run.from, run.to], past, lines, values }, validator);
+  }
+}
+
+/** A validator that block H jails still has a slot in commits H and H+1. */
+function findJailings(chain: Chain, { record }: Validator, { from, to }: Gap): void {
+  for (let height = Math.max(from, 3); height <= to; height += 1) {
+    const hasLeft = record.at(height) === 'inactive' && !['inactive', 'unknown'].includes(record.at(height - 1));
+    if (hasLeft && chain.params !== null)
+      chain.memory.inspections.push({ of: 'slashes', from: height - 2, to: height - 2 });
+  }
+}
+
+function tellHalts(chain: Chain, { from, to }: Gap): void {
+  const typical = chain.times.typicalInterval(chain.memory.cursor) ?? Infinity;
+  for (let height = from; height <= to; height += 1) {
+    const pause = chain.times.intervalTo(height) ?? 0;
+    if (pause <= 5 * typical) continue;
+    const lines = [
+      `${chain.name} had no block for ${formatDuration(pause)}, in a halt that is past`,
+      `that was near block ${formatNumber(height)}`,
+    ];
+    // A block bears the time of the votes on the one before, so a halt shows up to three heights after the cursor stood.
+    const span: [number, number] = [height - 4, height];
+    const values = { seconds: Math.round(pause / 1000), last_block: height - 1 };
+    chain.tell({
+      rule: chainHalted,
+      at: chain.times.at(height - 1) ?? 0,
+      span,
+      past: { measure: pause - (chain.watch.rulesOf(chain.name).chain_halted?.for ?? 0) },
+      lines,
+      values,
+    });
+  }
+}

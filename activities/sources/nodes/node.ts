@@ -1,0 +1,72 @@
+import type { Spell } from '../rule';
+
+/** A call to a node that failed. Its message is fit to show. */
+export class NodeError extends Error {
+  constructor(
+    /** `lacking`: the node is well, but does not have that height, or not yet. */
+    readonly kind: 'down' | 'unreadable' | 'lacking',
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
+/** What a node says of itself. */
+export interface NodeStatus {
+  chainId: string;
+  height: number;
+  blockTime: number;
+  syncing: boolean;
+  /** The oldest height that it holds. */
+  earliest: number;
+  /** The consensus address that it signs with. */
+  signer?: string;
+  version?: string;
+}
+
+/** One node, and what its recent answers showed. */
+export class Node<Client> {
+  /** Its latest answer, kept while it is down. */
+  status: NodeStatus | undefined;
+  /** The newest height that it has shown, in a status or an announcement. */
+  height = 0;
+  /** Set while its status cannot be read. */
+  outage: (Spell & { error: NodeError }) | undefined;
+  /** Why it fails to serve blocks though it answers: null when it serves them, undefined until it has been tried. */
+  fault: string | null | undefined;
+  /** Blocks that it trailed the best node by when last asked. Undefined until the others have been heard. */
+  lag: number | undefined;
+  /** Set while its height stands still below the chain's. */
+  stall: Spell | undefined;
+  /** When the question that it has yet to answer was put. */
+  askedAt: number | undefined;
+  private hasKeptUp = false;
+
+  constructor(
+    readonly name: string,
+    readonly client: Client,
+  ) {}
+
+  get hasBeenTried(): boolean {
+    return this.status !== undefined || this.outage !== undefined;
+  }
+
+  /** Its status, if that is current. */
+  get answer(): NodeStatus | undefined {
+    return this.outage ? undefined : this.status;
+  }
+
+  /** `head` is the chain's height when the node was asked, if that was known. */
+  answered(status: NodeStatus, askedAt: number, head: number | undefined): void {
+    const hasMoved = this.status !== undefined && status.height !== this.status.height;
+    [this.status, this.height, this.outage, this.askedAt] = [status, status.height, undefined, undefined];
+    this.lag = head === undefined ? undefined : Math.max(0, head - status.height);
+    if (hasMoved || this.lag === 0) [this.stall, this.hasKeptUp] = [undefined, true];
+    else if (this.lag !== undefined) this.stall ??= { since: askedAt, partial: !this.hasKeptUp };
+  }
+
+  failed(error: NodeError, askedAt: number): void {
+    this.outage = { since: askedAt, partial: this.status === undefined, ...this.outage, error };
+    this.fault = this.lag = this.stall = this.askedAt = undefined;
+  }
+}

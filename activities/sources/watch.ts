@@ -1,0 +1,183 @@
+import { SECOND } from '../../config/duration';
+import type { RuleSet } from '../../config/rule-settings';
+import { messageOf, oneLine } from '../../config/text';
+import type { WatchRequest } from '../../workflows/contract/activities';
+import type { Report, SourceEvent } from '../../workflows/contract/findings';
+import { chainId } from '../../workflows/contract/ids';
+import type { Store } from '../store/store';
+import type { Track } from '../store/track';
+import { Bell, pause } from '../waiting';
+import { monitorFailing } from './monitor-failing';
+import { type Assessment, Reporter } from './reporter';
+import { judge, together } from './rule';
+
+/** A monitor whose last completed check is older than this is not ready. */
+const FRESH_FOR = 20 * SECOND;
+const STORE_GRACE = 15 * SECOND;
+
+/** What a source says about one monitor. */
+export interface Account extends Assessment {
+  monitor: string;
+  /** For the read model. Absent until the source has completed its first check of this monitor. */
+  reading?: object;
+}
+
+/** What a source keeps between starts. The objects are live: they are written as they are at each save. */
+export interface Memory {
+  state: object;
+  tracks: Track[];
+}
+
+interface Checkpoint {
+  state?: unknown;
+  events: Record<string, SourceEvent[]>;
+}
+
+/** A running source's link to the rest: it carries reports to monitors, and progress to the read model. */
+export class Watch {
+  readonly chain: string;
+  readonly signal: AbortSignal;
+  /** The `state` that was last saved, if any. */
+  saved: unknown;
+  private readonly stopper = new AbortController();
+  private readonly reporters = new Map<string, Reporter>();
+  private readonly readings = new Map<string, object>();
+  /** A check is complete only once what it found has reached the monitor. */
+  private readonly checkedAt = new Map<string, number>();
+  private readonly bell: Bell;
+  private events: Checkpoint['events'] = {};
+  private lease: number | undefined;
+  private memory: Memory | undefined;
+  private dropPages = false;
+  private failure: { reason: string; since: number } | undefined;
+
+  constructor(
+    private readonly request: WatchRequest,
+    private readonly store: Store,
+    private readonly send: (monitor: string, report: Report) => Promise<void>,
+  ) {
+    this.chain = request.chain;
+    this.signal = this.stopper.signal;
+    this.bell = new Bell(this.signal);
+  }
+
+  /** Takes over the chain's checkpoint, runs `source`, and saves as it goes. */
+  async run(source: () => Promise<void>): Promise<void> {
+    await this.claim();
+    const saving = this.keepSaving();
+    try {
+      await source();
+    } catch (error) {
+      if (!this.signal.aborted) throw error;
+    } finally {
+      this.stop();
+      await saving;
+      if (this.lease !== undefined) await this.guarded(() => this.save());
+    }
+  }
+
+  stop(): void {
+    this.stopper.abort();
+  }
+
+  rulesOf(subject: string): RuleSet {
+    return this.request.rules[subject] ?? {};
+  }
+
+  async load(track: Track, from: number, to: number): Promise<void> {
+    if (this.lease !== undefined) track.load(await this.store.progress.pages(this.chain, track.name, from, to));
+  }
+
+  keep(memory: Memory): void {
+    this.memory = memory;
+  }
+
+  /** Replaces all that is known by height, for a chain that has started again. */
+  startOver(state: object): void {
+    [this.memory, this.dropPages] = [{ state, tracks: [] }, true];
+  }
+
+  /** Queues an event for the monitor's next report. */
+  emit(monitor: string, event: SourceEvent | undefined): void {
+    if (event !== undefined) this.reporterOf(monitor).events.push(event);
+  }
+
+  report(accounts: Account[], now: number): void {
+    for (const { monitor, reading, position, ...judgement } of accounts) {
+      const reporter = this.reporterOf(monitor);
+      const own = monitor === chainId(this.chain) ? [this.judgeStore(now)] : [];
+      reporter.update({ ...together([judgement, ...own]), position }, now);
+      if (reading !== undefined) this.readings.set(monitor, reading);
+      if (reporter.isCurrent) this.checkedAt.set(monitor, now);
+    }
+    this.bell.ring();
+  }
+
+  private judgeStore(now: number): Assessment {
+    const failure = this.failure && now - this.failure.since >= STORE_GRACE ? this.failure.reason : undefined;
+    return judge([monitorFailing], this.chain, { chain: this.chain, failure }, this.rulesOf(this.chain), now);
+  }
+
+  private reporterOf(monitor: string): Reporter {
+    const send = async (report: Report): Promise<void> => {
+      await this.send(monitor, report);
+      this.checkedAt.set(monitor, report.at);
+      this.bell.ring();
+    };
+    const reporter =
+      this.reporters.get(monitor) ?? new Reporter(this.request.epoch, this.events[monitor] ?? [], send, this.signal);
+    this.reporters.set(monitor, reporter);
+    return reporter;
+  }
+
+  private async claim(): Promise<void> {
+    await this.guarded(async () => {
+      const { lease, checkpoint } = await this.store.progress.claim(this.chain);
+      const { state, events = {} } = (checkpoint ?? {}) as Partial<Checkpoint>;
+      [this.lease, this.saved, this.events] = [lease, state, events];
+    });
+  }
+
+  private async keepSaving(): Promise<void> {
+    while (!this.signal.aborted) {
+      await this.bell.wait(5 * SECOND);
+      // The driver is synchronous: let a report leave first, and take a burst of changes in one write.
+      await pause(this.failure ? SECOND : 25, this.signal);
+      if (!this.signal.aborted) await this.guarded(() => this.save());
+    }
+  }
+
+  private async save(): Promise<void> {
+    if (this.lease === undefined) {
+      // This start had to do without its checkpoint. Once that can be read, start again from it, and fill the gap.
+      await this.store.progress.claim(this.chain);
+      return this.stop();
+    }
+    if (this.memory === undefined) return;
+    const { state, tracks } = this.memory;
+    const pending = [...this.reporters].map(([monitor, { events }]) => [monitor, events] as const);
+    const events = this.reporters.size > 0 ? Object.fromEntries(pending) : this.events;
+    const pages = tracks.flatMap((track) => track.takeChanges());
+    const readings = [...this.readings].flatMap(([monitor, data]) => {
+      const checkedAt = this.checkedAt.get(monitor);
+      return checkedAt === undefined ? [] : { monitor, checkedAt, freshUntil: checkedAt + FRESH_FOR, data };
+    });
+    const progress = { checkpoint: { state, events }, pages, readings, dropPages: this.dropPages };
+    try {
+      if (!(await this.store.progress.save(this.chain, this.lease, progress))) this.stop();
+    } catch (error) {
+      for (const track of tracks) track.keepChanges(pages);
+      throw error;
+    }
+  }
+
+  /** Paging never depends on the read model. Its failure becomes a finding. */
+  private async guarded(write: () => Promise<void>): Promise<void> {
+    try {
+      await write();
+      this.failure = undefined;
+    } catch (error) {
+      this.failure = { reason: oneLine(messageOf(error), 200), since: this.failure?.since ?? Date.now() };
+    }
+  }
+}

@@ -1,0 +1,72 @@
+import type { ColumnDefinitionBuilder, Kysely, Migration } from 'kysely';
+
+const required = (column: ColumnDefinitionBuilder): ColumnDefinitionBuilder => column.notNull();
+const key = (column: ColumnDefinitionBuilder): ColumnDefinitionBuilder => column.primaryKey();
+
+/** Applied in the order of their names. A released migration never changes: add another. */
+export const MIGRATIONS: Record<string, Migration> = {
+  '001-read-model': {
+    async up({ schema }: Kysely<unknown>) {
+      await schema
+        .createTable('monitors')
+        .addColumn('id', 'text', key)
+        .addColumn('place', 'integer', required)
+        .addColumn('kind', 'text', required)
+        .addColumn('chain', 'text', required)
+        .addColumn('subject', 'text', required)
+        .execute();
+      await schema
+        .createTable('summaries')
+        .addColumn('monitor', 'text', key)
+        .addColumn('version', 'bigint', required)
+        .addColumn('json', 'text', required)
+        .execute();
+      await schema
+        .createTable('readings')
+        .addColumn('monitor', 'text', key)
+        .addColumn('checked_at', 'bigint', required)
+        .addColumn('fresh_until', 'bigint', required)
+        .addColumn('json', 'text', required)
+        .execute();
+      await schema
+        .createTable('checkpoints')
+        .addColumn('chain', 'text', key)
+        .addColumn('lease', 'bigint', required)
+        .addColumn('written_at', 'bigint', required)
+        .addColumn('json', 'text')
+        .execute();
+      await schema
+        .createTable('pages')
+        .addColumn('chain', 'text', required)
+        .addColumn('track', 'text', required)
+        .addColumn('page', 'bigint', required)
+        .addColumn('written_at', 'bigint', required)
+        .addColumn('data', 'blob', required)
+        .addPrimaryKeyConstraint('pages_key', ['chain', 'track', 'page'])
+        .execute();
+      await schema.createIndex('pages_by_age').on('pages').column('written_at').execute();
+      await schema
+        .createTable('notifications')
+        .addColumn('serial', 'integer', (column) => column.primaryKey().autoIncrement())
+        .addColumn('id', 'text', (column) => column.notNull().unique())
+        .addColumn('at', 'bigint', required)
+        .addColumn('chain', 'text', required)
+        .addColumn('subject', 'text', required)
+        .addColumn('json', 'text', required)
+        .execute();
+      await schema.createIndex('notifications_by_time').on('notifications').column('at').execute();
+      await schema
+        .createTable('deliveries')
+        .addColumn('notification', 'text', (column) =>
+          column.notNull().references('notifications.id').onDelete('cascade'),
+        )
+        .addColumn('channel', 'text', required)
+        .addColumn('state', 'text', required)
+        .addColumn('attempts', 'integer', required)
+        .addColumn('detail', 'text')
+        .addColumn('updated_at', 'bigint', required)
+        .addPrimaryKeyConstraint('deliveries_key', ['notification', 'channel'])
+        .execute();
+    },
+  },
+};

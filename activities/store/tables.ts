@@ -1,0 +1,28 @@
+import type { Generated, Kysely } from 'kysely';
+
+export type DeliveryState = 'pending' | 'delivered' | 'refused' | 'abandoned';
+
+/** Times are milliseconds since 1970. Columns named `json` hold JSON text. */
+export interface Tables {
+  /** What the config names, in its order. */
+  monitors: { id: string; place: number; kind: string; chain: string; subject: string };
+  /** Each monitor's incidents and mutes, copied from its workflow. */
+  summaries: { monitor: string; version: number; json: string };
+  /** What each monitor's source last saw. */
+  readings: { monitor: string; checked_at: number; fresh_until: number; json: string };
+  /** Where each chain's source has got to. Only the holder of the latest lease may write. */
+  checkpoints: { chain: string; lease: number; written_at: number; json: string | null };
+  /** One value for each height, in pages. See `Track`. */
+  pages: { chain: string; track: string; page: number; written_at: number; data: Uint8Array };
+  notifications: { serial: Generated<number>; id: string; at: number; chain: string; subject: string; json: string };
+  deliveries: {
+    notification: string;
+    channel: string;
+    state: DeliveryState;
+    attempts: number;
+    detail: string | null;
+    updated_at: number;
+  };
+}
+
+export type Database = Kysely<Tables>;

@@ -1,0 +1,15 @@
+import { fingerprintOfConfig } from '../../../activities/live-config';
+import { registry } from '../../../activities/registry';
+import { readConfig } from '../config-file';
+import { connect } from '../connect';
+import type { CommonOptions } from '../program';
+import { describeApplied, print } from '../render';
+
+export async function apply(options: CommonOptions): Promise<void> {
+  const config = readConfig(options, registry);
+  const control = await connect(config);
+  const { request, problems, ...result } = await control.apply({ fingerprint: fingerprintOfConfig(config) });
+  if (problems !== undefined)
+    throw new Error([...problems, 'The config that was running is still in force.'].join('\n'));
+  print(options, result, describeApplied(result));
+}

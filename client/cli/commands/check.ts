@@ -1,0 +1,61 @@
+import { plannedMonitors } from '../../../activities/plan';
+import { registry, typeOf } from '../../../activities/registry';
+import type { Observation } from '../../../activities/sources/chain-type';
+import { inParallel } from '../../../activities/waiting';
+import type { Config } from '../../../config/config';
+import { ConfigError } from '../../../config/document';
+import { SEVERITIES } from '../../../config/severity';
+import { count } from '../../../config/text';
+import { temporalTarget } from '../../../worker/connection';
+import { DEFAULT_FILE, readConfig } from '../config-file';
+import { EXIT } from '../exit';
+import type { CommonOptions } from '../program';
+import { print, table } from '../render';
+
+export async function check(options: CommonOptions & { online?: boolean }): Promise<void> {
+  let config: Config;
+  try {
+    config = readConfig(options, registry);
+    temporalTarget(config.temporal, process.env);
+  } catch (error) {
+    if (options.json && error instanceof ConfigError) print(options, { ok: false, problems: error.problems }, []);
+    throw error;
+  }
+  const validators = plannedMonitors(config).filter(({ kind }) => kind === 'validator').length;
+  const counts = {
+    chains: Object.keys(config.chains).length,
+    validators,
+    channels: Object.keys(config.channels).length,
+  };
+  const warnings = warningsAbout(config);
+  const sources = options.online ? await observeAll(config) : [];
+  const ok = sources.every((one) => one.ok);
+  const contents = [count(counts.chains, 'chain'), count(validators, 'validator'), count(counts.channels, 'channel')];
+
+  print(options, { ok, ...counts, warnings, ...(options.online && { sources }) }, [
+    `${options.config ?? DEFAULT_FILE} is valid: ${contents.join(', ')}.`,
+    ...warnings.map((warning) => `Warning: ${warning}`),
+    ...table(sources.map((one) => [one.ok ? 'ok' : 'FAILED', `${one.chain}/${one.subject}`, one.found])),
+  ]);
+  if (!ok) process.exitCode = EXIT.failed;
+}
+
+/** What is allowed, but would leave someone unpaged. */
+function warningsAbout(config: Config): string[] {
+  const chains = plannedMonitors(config).filter(({ kind }) => kind === 'chain');
+  if (chains.length === 0) return ['no chain is watched.'];
+  return chains.flatMap(({ chain, spec: { routes } }) => {
+    const unheard = SEVERITIES.filter(
+      (severity) => severity !== 'info' && !routes.some((route) => route.severities?.includes(severity) ?? true),
+    );
+    return unheard.length > 0 ? `no channel takes ${unheard.join(' or ')} alerts about ${chain}.` : [];
+  });
+}
+
+async function observeAll({ chains }: Config): Promise<(Observation & { chain: string })[]> {
+  const found = new Map<string, Observation[]>();
+  await inParallel(Object.entries(chains), 16, async ([name, chain]) =>
+    found.set(name, await typeOf(registry.chains, chain).observe(chain.options)),
+  );
+  return Object.keys(chains).flatMap((chain) => found.get(chain)?.map((one) => ({ chain, ...one })) ?? []);
+}

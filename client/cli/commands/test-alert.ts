@@ -1,0 +1,21 @@
+import type { Severity } from '../../../config/severity';
+import { pick } from '../../target';
+import { testAlert } from '../../test-alert';
+import { readWhereabouts } from '../config-file';
+import { connect } from '../connect';
+import { EXIT } from '../exit';
+import type { CommonOptions } from '../program';
+import { print, table } from '../render';
+
+export async function testAlerts(options: CommonOptions & { severity: Severity }, channel?: string): Promise<void> {
+  const control = await connect(readWhereabouts(options));
+  const known = await control.channels();
+  const chosen = channel === undefined ? known : [pick(channel, known, 'channel')];
+  const channels = await Promise.all(chosen.map((name) => testAlert(control, name, options.severity)));
+  print(
+    options,
+    { channels },
+    table(channels.map((one) => [one.delivered ? 'ok' : 'FAILED', one.channel, one.detail])),
+  );
+  if (channels.some(({ delivered }) => !delivered)) process.exitCode = EXIT.failed;
+}

@@ -1,0 +1,37 @@
+// Pieces of output that several commands share.
+import { formatDuration } from '../../config/duration';
+import type { ApplyResult, MuteStatus } from '../../workflows/contract/status';
+import type { CommonOptions } from './program';
+
+/** Prints `data` with `--json`, and otherwise the lines. */
+export function print({ json }: CommonOptions, data: object, lines: string[]): void {
+  process.stdout.write(`${json ? JSON.stringify(data, null, 2) : lines.join('\n')}\n`);
+}
+
+/** Lines up columns. */
+export function table(rows: string[][], indent = ''): string[] {
+  const widths = rows.reduce<number[]>(
+    (most, row) => row.map((cell, column) => Math.max(cell.length, most[column] ?? 0)),
+    [],
+  );
+  return rows.map((row) =>
+    `${indent}${row.map((cell, column) => cell.padEnd(widths[column] ?? 0)).join('  ')}`.trimEnd(),
+  );
+}
+
+export function describeMute({ target, severities, until, reason, by }: MuteStatus): string {
+  const span = until
+    ? `for ${formatDuration(Date.parse(until) - Date.now())} more, until ${until}`
+    : 'until it is unmuted';
+  const notes = [by && `by ${by}`, reason].filter(Boolean).join(': ');
+  return `${target}${severities ? ` (${severities.join(', ')})` : ''} ${span}${notes && `, ${notes}`}`;
+}
+
+export function describeApplied({ added = [], retired = [], need_restart = [] }: Partial<ApplyResult>): string[] {
+  return [
+    'Applied the config.',
+    ...added.map((id) => `Started ${id}.`),
+    ...retired.map((id) => `Retired ${id}.`),
+    ...need_restart.map((key) => `The change to ${key} takes effect at the next start.`),
+  ];
+}

@@ -1,0 +1,79 @@
+// What is watched and wrong now, from the read model. The API and `status` show the same thing.
+import type { MonitorRecord } from '../activities/store/monitors';
+import type { Store } from '../activities/store/store';
+import { rank } from '../config/severity';
+import { FLEET_ID } from '../workflows/contract/ids';
+import type { IgnoredSignal, IncidentStatus, MuteStatus } from '../workflows/contract/status';
+
+export interface ValidatorOverview {
+  address: string;
+  moniker: string | null;
+  jailed: boolean | null;
+  missed_in_a_row: number | null;
+  missed_in_window: number | null;
+  operator_address?: string | null;
+  consensus_address?: string | null;
+  tombstoned?: boolean | null;
+  active?: boolean | null;
+  window?: number | null;
+  jail_height?: number | null;
+  checked_at: string | null;
+}
+
+export interface ChainOverview {
+  name: string;
+  /** The newest commit judged. */
+  height: number | null;
+  chain_id?: string | null;
+  blocks_to_backfill?: number;
+  nodes: { name: string; usable: boolean; height: number | null; version: string | null; problem: string | null }[];
+  validators: ValidatorOverview[];
+  checked_at: string | null;
+}
+
+export interface Overview {
+  chains: ChainOverview[];
+  incidents: IncidentStatus[];
+  mutes: MuteStatus[];
+  /** Monitors that have not completed a check recently. What is shown of them is old. */
+  not_ready: string[];
+  ignored_signals: (IgnoredSignal & { workflow: string })[];
+}
+
+const NOTHING_KNOWN = { moniker: null, jailed: null, missed_in_a_row: null, missed_in_window: null };
+
+function readingOf({ reading }: MonitorRecord): { checked_at: string | null } {
+  return { ...reading?.data, checked_at: reading ? new Date(reading.checkedAt).toISOString() : null };
+}
+
+/** A check from before `since` was made by an earlier process, and does not count. */
+export function isReady(monitor: MonitorRecord | undefined, now: number, since = 0): boolean {
+  const reading = monitor?.reading;
+  return reading !== undefined && reading.checkedAt >= since && reading.freshUntil >= now;
+}
+
+export async function readOverview(store: Store, now: number, since = 0): Promise<Overview> {
+  const monitors = await store.monitors.all();
+  const summaries = [{ id: FLEET_ID, summary: await store.monitors.fleetSummary() }, ...monitors];
+  const chains = new Map<string, ChainOverview>();
+  for (const monitor of monitors) {
+    const { kind, chain, subject } = monitor;
+    if (kind === 'chain')
+      chains.set(chain, { name: chain, height: null, nodes: [], ...readingOf(monitor), validators: [] });
+    if (kind === 'validator')
+      chains.get(chain)?.validators.push({ address: subject, ...NOTHING_KNOWN, ...readingOf(monitor) });
+  }
+  return {
+    chains: [...chains.values()],
+    incidents: summaries
+      .flatMap(({ summary }) => summary?.incidents ?? [])
+      .sort((a, b) => rank(b.severity) - rank(a.severity) || a.started_at.localeCompare(b.started_at)),
+    mutes: summaries
+      .flatMap(({ summary }) => summary?.mutes ?? [])
+      .filter(({ until }) => !until || Date.parse(until) > now),
+    not_ready: monitors.filter((monitor) => !isReady(monitor, now, since)).map(({ id }) => id),
+    ignored_signals: summaries.flatMap(
+      ({ id, summary }) => summary?.ignored.map((one) => ({ workflow: id, ...one })) ?? [],
+    ),
+  };
+}

@@ -1,0 +1,105 @@
+// The one process that `run` and `demo` start: the server, the worker and the API.
+import { fingerprintOfConfig, type LiveConfig } from '../activities/live-config';
+import { log } from '../activities/log';
+import { Store } from '../activities/store/store';
+import { withDeadline } from '../activities/temporal';
+import { pause } from '../activities/waiting';
+import { SECOND } from '../config/duration';
+import { count, messageOf } from '../config/text';
+import type { Environment } from '../config/variables';
+import { temporalTarget } from '../worker/connection';
+import { claimDataDir } from '../worker/data-dir';
+import { EmbeddedServer } from '../worker/embedded/server';
+import { FLEET_ID } from '../workflows/contract/ids';
+import { describeApplied } from './cli/render';
+import { Control } from './control';
+
+type Stop = () => unknown;
+
+/** Runs until a signal asks it to stop. `onReady` is called once the workflows match the config. */
+export async function serve(config: LiveConfig, env: Environment, onReady: () => void = () => {}): Promise<void> {
+  const stops: Stop[] = [];
+  let control: Control | undefined;
+  let reloadAsked = false;
+  const asked = new Promise<void>((resolve) => {
+    for (const name of ['SIGINT', 'SIGTERM']) process.on(name, () => resolve());
+  });
+  process.on('SIGHUP', () => (control ? void reload(config, control) : (reloadAsked = true)));
+  // Whoever reads the output may go away. That is the console channel's failure, and no reason to stop watching.
+  for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
+
+  async function runParts(): Promise<void> {
+    const { started, ended } = await start(config, env, stops, () => control);
+    control = started;
+    if (reloadAsked) void reload(config, started);
+    onReady();
+    await ended;
+    throw new Error('The worker has stopped.');
+  }
+
+  try {
+    await Promise.race([asked, runParts()]);
+    log.info('Stopping. Open incidents, mutes and undelivered messages are kept.');
+  } finally {
+    for (const stop of stops.reverse()) await stop();
+  }
+}
+
+async function start(
+  config: LiveConfig,
+  env: Environment,
+  stops: Stop[],
+  running: () => Control | undefined,
+): Promise<{ started: Control; ended: Promise<void> }> {
+  const { data_dir, temporal, http, chains, channels } = config.current;
+  const target = temporalTarget(temporal, env);
+  stops.push(claimDataDir(data_dir));
+  const store = await Store.open(data_dir);
+  stops.push(() => store.close());
+
+  const { startWeb } = await import('./web/server.js');
+  const web = await startWeb({ config, store, isTemporalWell: () => isWell(running()) });
+  stops.push(() => web.close());
+
+  // The worker's libraries take a second to load, and so does the server to start.
+  const starting = target.isEmbedded ? EmbeddedServer.start(data_dir, temporal) : undefined;
+  const [server, { startWorker }] = await Promise.all([starting, pause(300).then(() => import('../worker/worker.js'))]);
+  stops.push(() => server?.stop());
+  const worker = await startWorker(target, config, store);
+  stops.push(() => worker.stop());
+
+  const control = new Control(worker.client, temporal.task_queue);
+  const { problems } = await Promise.race([
+    control.apply({ restarted: true }),
+    worker.ended.then(() => ({ problems: [] })),
+  ]);
+  if (problems !== undefined) throw new Error(problems.join('\n'));
+
+  const host = http.listen.host.includes(':') ? `[${http.listen.host}]` : http.listen.host;
+  log.info(`Watching ${count(Object.keys(chains).length, 'chain')}. Alerts go to ${Object.keys(channels).join(', ')}.`);
+  log.info(`Status: http://${host}:${http.listen.port}/api/v1/status`);
+  log.info(
+    server ? `Temporal's web UI: http://127.0.0.1:${temporal.ui_port}` : `Temporal: ${target.connection.address}`,
+  );
+  return { started: control, ended: worker.ended };
+}
+
+async function isWell(control: Control | undefined): Promise<boolean> {
+  if (control === undefined) return false;
+  const { client } = control;
+  const fleet = await withDeadline(client, 2 * SECOND, () => client.workflow.getHandle(FLEET_ID).describe()).catch(
+    () => undefined,
+  );
+  return fleet?.status.name === 'RUNNING';
+}
+
+async function reload(config: LiveConfig, control: Control): Promise<void> {
+  try {
+    const result = await control.apply({ fingerprint: fingerprintOfConfig(config.read()) });
+    if (result.problems !== undefined) throw new Error(result.problems.join('\n'));
+    for (const line of describeApplied(result)) log.info(line);
+  } catch (error) {
+    for (const line of messageOf(error).split('\n')) log.error(line);
+    log.error('The config was not applied. The one before it is still in force.');
+  }
+}

@@ -37,7 +37,7 @@ module.exports = typescript.config(
     },
   },
   {
-    files: ['test/**/*.ts', 'bench/**/*.ts'],
+    files: ['test/**/*.ts', 'bench/**/*.ts', 'scripts/*.ts'],
     extends: [typescript.configs.recommended],
     languageOptions: { globals: globals.jest },
   },

@@ -12,51 +12,79 @@ export interface Assessment extends Judgement {
   position?: Report['position'];
 }
 
-/** Signals one monitor when its findings change, and keeps trying until Temporal has the latest. */
+/** The way to a chain's monitors. Both calls throw when they fail. */
+export interface Link {
+  send(monitor: string, report: Report): Promise<void>;
+  /** Returns once the monitor has acted on all that was sent. Temporal also takes signals for a stuck workflow. */
+  confirm(monitor: string): Promise<void>;
+}
+
+type Timed = Assessment & { at: number };
+
+/** Signals one monitor when its findings change, and keeps trying until the monitor has the latest. */
 export class Reporter {
-  private latest: (Assessment & { at: number }) | undefined;
-  private sent: (Assessment & { at: number }) | undefined;
+  /** The last moment at which the monitor is known to have had all that the source had. */
+  checkedAt: number | undefined;
+  private latest: Timed | undefined;
+  private sent: Timed | undefined;
+  private confirmed: Timed | undefined;
   private sequence = 0;
   private isSending = false;
+  private isConfirming = false;
 
   constructor(
-    private readonly epoch: number,
+    private readonly monitor: string,
     /** Not yet sent. They are part of the checkpoint until they are. */
     readonly events: SourceEvent[],
-    private readonly send: (report: Report) => Promise<void>,
-    private readonly signal: AbortSignal,
+    private readonly owner: { epoch: number; link: Link; signal: AbortSignal; onChecked(): void },
   ) {}
-
-  /** True when the monitor knows all that the source does. */
-  get isCurrent(): boolean {
-    return this.sent !== undefined && !this.isSending;
-  }
 
   update(assessment: Assessment, now: number): void {
     this.latest = { ...assessment, at: now };
     if (!this.isSending) void this.flush();
+    if (!this.isSending && this.sent !== undefined && this.sent === this.confirmed) this.checkedAt = now;
   }
 
   private async flush(): Promise<void> {
+    const { epoch, link, signal } = this.owner;
     this.isSending = true;
-    let lastFailure: string | undefined;
+    let hasFailed = false;
     // A signal that timed out may still have arrived, so after a failure the latest is sent even if it looks known.
-    while (!this.signal.aborted && this.latest && (lastFailure !== undefined || this.isNews(this.latest))) {
+    while (!signal.aborted && this.latest && (hasFailed || this.isNews(this.latest))) {
       const [latest, events] = [this.latest, this.events.slice(0, 100)];
       try {
-        await this.send({ ...latest, events, epoch: this.epoch, sequence: (this.sequence += 1) });
+        await link.send(this.monitor, { ...latest, events, epoch, sequence: (this.sequence += 1) });
         this.events.splice(0, events.length);
-        [this.sent, lastFailure] = [latest, undefined];
+        [this.sent, hasFailed] = [latest, false];
+        if (!this.isConfirming) void this.confirm();
       } catch (error) {
-        if (lastFailure === undefined && !this.signal.aborted) log.warn(`A report has to wait: ${messageOf(error)}`);
-        lastFailure = messageOf(error);
-        await pause(SECOND, this.signal);
+        if (!hasFailed && !signal.aborted) log.warn(`A report to ${this.monitor} has to wait: ${messageOf(error)}`);
+        hasFailed = true;
+        await pause(SECOND, signal);
       }
     }
     this.isSending = false;
   }
 
-  private isNews(latest: Assessment & { at: number }): boolean {
+  private async confirm(): Promise<void> {
+    const { link, signal } = this.owner;
+    this.isConfirming = true;
+    while (!signal.aborted && this.sent !== this.confirmed) {
+      // A page that the report has set off goes first.
+      if (this.confirmed !== undefined) await pause(SECOND, signal);
+      const { sent } = this;
+      try {
+        await link.confirm(this.monitor);
+        [this.confirmed, this.checkedAt] = [sent, sent?.at];
+        this.owner.onChecked();
+      } catch {
+        await pause(2 * SECOND, signal);
+      }
+    }
+    this.isConfirming = false;
+  }
+
+  private isNews(latest: Timed): boolean {
     const { sent } = this;
     if (sent === undefined || this.events.length > 0 || gistOf(latest) !== gistOf(sent)) return true;
     // Going from well to unknown changes nothing in the monitor. The way back may end an incident.

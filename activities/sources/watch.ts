@@ -2,13 +2,13 @@ import { SECOND } from '../../config/duration';
 import type { RuleSet } from '../../config/rule-settings';
 import { messageOf, oneLine } from '../../config/text';
 import type { WatchRequest } from '../../workflows/contract/activities';
-import type { Report, SourceEvent } from '../../workflows/contract/findings';
+import type { SourceEvent } from '../../workflows/contract/findings';
 import { chainId } from '../../workflows/contract/ids';
 import type { Store } from '../store/store';
 import type { Track } from '../store/track';
 import { Bell, pause } from '../waiting';
 import { monitorFailing } from './monitor-failing';
-import { type Assessment, Reporter } from './reporter';
+import { type Assessment, type Link, Reporter } from './reporter';
 import { judge, together } from './rule';
 
 /** A monitor whose last completed check is older than this is not ready. */
@@ -42,8 +42,6 @@ export class Watch {
   private readonly stopper = new AbortController();
   private readonly reporters = new Map<string, Reporter>();
   private readonly readings = new Map<string, object>();
-  /** A check is complete only once what it found has reached the monitor. */
-  private readonly checkedAt = new Map<string, number>();
   private readonly bell: Bell;
   private events: Checkpoint['events'] = {};
   private lease: number | undefined;
@@ -54,7 +52,7 @@ export class Watch {
   constructor(
     private readonly request: WatchRequest,
     private readonly store: Store,
-    private readonly send: (monitor: string, report: Report) => Promise<void>,
+    private readonly link: Link,
   ) {
     this.chain = request.chain;
     this.signal = this.stopper.signal;
@@ -108,7 +106,6 @@ export class Watch {
       const own = monitor === chainId(this.chain) ? [this.judgeStore(now)] : [];
       reporter.update({ ...together([judgement, ...own]), position }, now);
       if (reading !== undefined) this.readings.set(monitor, reading);
-      if (reporter.isCurrent) this.checkedAt.set(monitor, now);
     }
     this.bell.ring();
   }
@@ -119,13 +116,13 @@ export class Watch {
   }
 
   private reporterOf(monitor: string): Reporter {
-    const send = async (report: Report): Promise<void> => {
-      await this.send(monitor, report);
-      this.checkedAt.set(monitor, report.at);
-      this.bell.ring();
+    const owner = {
+      epoch: this.request.epoch,
+      link: this.link,
+      signal: this.signal,
+      onChecked: () => this.bell.ring(),
     };
-    const reporter =
-      this.reporters.get(monitor) ?? new Reporter(this.request.epoch, this.events[monitor] ?? [], send, this.signal);
+    const reporter = this.reporters.get(monitor) ?? new Reporter(monitor, this.events[monitor] ?? [], owner);
     this.reporters.set(monitor, reporter);
     return reporter;
   }
@@ -159,7 +156,7 @@ export class Watch {
     const events = this.reporters.size > 0 ? Object.fromEntries(pending) : this.events;
     const pages = tracks.flatMap((track) => track.takeChanges());
     const readings = [...this.readings].flatMap(([monitor, data]) => {
-      const checkedAt = this.checkedAt.get(monitor);
+      const checkedAt = this.reporters.get(monitor)?.checkedAt;
       return checkedAt === undefined ? [] : { monitor, checkedAt, freshUntil: checkedAt + FRESH_FOR, data };
     });
     const progress = { checkpoint: { state, events }, pages, readings, dropPages: this.dropPages };

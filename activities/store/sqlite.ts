@@ -25,7 +25,7 @@ export function openSqlite(file: string): Database {
   // A statement holds native memory that the garbage collector does not see, so each is prepared once.
   const statements = new Map<string, SqliteStatement>();
   const prepare = (sql: string): SqliteStatement => {
-    const statement = statements.get(sql) ?? (sqlite.prepare(sql) as unknown as SqliteStatement);
+    const statement = statements.get(sql) ?? sqlite.prepare(sql);
     statements.set(sql, statement);
     return statement;
   };

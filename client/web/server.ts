@@ -8,7 +8,7 @@ import { SECOND } from '../../config/duration';
 import { codeOf, messageOf } from '../../config/text';
 import { isReady, readOverview } from '../overview';
 import { readBlocks } from './blocks';
-import { HttpProblem } from './problem';
+import type { HttpProblem } from './problem';
 
 export interface WebDependencies {
   config: LiveConfig;

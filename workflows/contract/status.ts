@@ -6,6 +6,9 @@ import type { Outcome } from './notifications';
 
 export const STATUS_QUERY = 'status';
 
+/** Answers nothing. A monitor gets to it only after every signal that came before. */
+export const PING_QUERY = 'ping';
+
 export interface IncidentStatus {
   id: string;
   rule: string;

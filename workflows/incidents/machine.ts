@@ -59,7 +59,7 @@ export function advance(ledger: Ledger, around: Surroundings): Dispatch[] {
 /** When `advance` next has something to do, if no report comes first. */
 export function nextDue(ledger: Ledger): Due | undefined {
   const dues = ledger.incidents.flatMap(({ due, finding }) =>
-    due ? [{ at: due.at, reason: `${finding.rule} for ${finding.subject} ${due.reason}` }] : [],
+    due ? [{ at: due.at, reason: `${finding.rule} ${due.reason} (${finding.subject})` }] : [],
   );
   return earliest(dues);
 }

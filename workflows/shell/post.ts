@@ -1,6 +1,9 @@
 import { getExternalWorkflowHandle, isCancellation, sleep, workflowInfo } from '@temporalio/workflow';
 import { FLEET_ID } from '../contract/ids';
 import type { SignalName } from '../contract/signals';
+import { isHistoryFull } from './runs';
+
+const MOST_TOGETHER = 100;
 
 export interface Envelope {
   to: string;
@@ -40,7 +43,8 @@ export class Post {
   private async drain(to: string): Promise<void> {
     if (this.lanes.has(to)) return;
     this.lanes.add(to);
-    for (let envelope; (envelope = this.unsent.find((candidate) => candidate.to === to));) {
+    // Once history is full the next run takes over, or a steady stream of signals would keep this one from ending.
+    for (let envelope; !isHistoryFull() && (envelope = this.takeNext(to));) {
       this.signalling += 1;
       const isSent = await signalled(envelope);
       const isDone = isSent || !this.isWanted(to);
@@ -51,6 +55,19 @@ export class Post {
       await sleep('5s', { summary: `${to} is not running`.slice(0, 100) });
     }
     this.lanes.delete(to);
+  }
+
+  /** The oldest envelope for a workflow. Notifications that have queued up behind it travel with it. */
+  private takeNext(to: string): Envelope | undefined {
+    const [first, ...rest] = this.unsent.filter((envelope) => envelope.to === to);
+    if (first?.signal !== 'notify') return first;
+    for (const next of rest) {
+      const together = [first.input, next.input].flat();
+      if (next.signal !== 'notify' || together.length > MOST_TOGETHER) break;
+      first.input = together;
+      this.unsent.splice(this.unsent.indexOf(next), 1);
+    }
+    return first;
   }
 }
 

@@ -42,6 +42,7 @@ export class Publisher {
         await this.write();
         [this.isWriting, this.isFailing] = [false, false];
       } catch (error) {
+        this.forget();
         [this.isStale, this.isWriting, this.isFailing] = [true, false, true];
         await sleep('5s', { summary: `The read model failed: ${reasonFor(error)}`.slice(0, 100) });
       }
@@ -56,8 +57,8 @@ export class Publisher {
     const text = JSON.stringify(summary);
     markInList(status, state.spec.searchable);
     if (text === this.published && dispatches.length === 0) return;
-    await publish({ monitor: this.monitor.id, version: this.monitor.nextStamp(), summary, dispatches });
     this.published = text;
+    await publish({ monitor: this.monitor.id, version: this.monitor.nextStamp(), summary, dispatches });
     state.unpublished = state.unpublished.filter((dispatch) => !dispatches.includes(dispatch));
   }
 }

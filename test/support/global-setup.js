@@ -1,0 +1,13 @@
+// Fetches and builds the slow things once, before any test, so that no test competes with a compiler for the CPU.
+require('tsx/cjs');
+
+module.exports = async function setUp() {
+  const { findTemporal } = require('../../worker/embedded/binary.ts');
+  const { fetchTimeSkippingServer } = require('./time-skipping-server.ts');
+  const { buildTestChain } = require('../chain/build.ts');
+
+  const orWhyNot = (promise) => promise.catch((error) => `!${error.message}`);
+  process.env.TEST_TEMPORAL = (await findTemporal()).path;
+  process.env.TEST_TIME_SKIPPING_SERVER = await orWhyNot(fetchTimeSkippingServer());
+  process.env.TEST_CHAIN = await buildTestChain();
+};

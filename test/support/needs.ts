@@ -1,0 +1,27 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+
+/** `describe` for a suite that needs something. Without it, a user's run skips loudly and CI fails. */
+export function describeUnless(lack: string | undefined) {
+  return (name: string, suite: () => void) => {
+    if (lack === undefined) return describe(name, suite);
+    if (process.env.CI) {
+      return test(name, () => {
+        throw new Error(`CI must run this suite, but ${lack}`);
+      });
+    }
+    process.stderr.write(`\n*** SKIPPED "${name}": ${lack} ***\n\n`);
+    describe.skip(name, suite);
+  };
+}
+
+/** The global setup leaves each tool's path in the environment, or "!" and why there is none. */
+export function tool(variable: string) {
+  const value = process.env[variable] ?? '!the global setup has not run';
+  return { path: value, describe: describeUnless(value.startsWith('!') ? value.slice(1) : undefined) };
+}
+
+/** Replies of real chains. They belong to others, so they are not part of this project. */
+export const RECORDED = join(__dirname, '../../../shared/recorded');
+
+export const describeRecorded = describeUnless(existsSync(RECORDED) ? undefined : `${RECORDED} is not there`);

@@ -1,0 +1,40 @@
+// `npm run docs`: writes docs/rules.md from the rules' declarations.
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { format, resolveConfig } from 'prettier';
+import { registry } from '../activities/registry';
+import type { Declaration } from '../activities/sources/rule';
+import { capitalize } from '../config/text';
+
+export const RULES_DOC = join(__dirname, '../docs/rules.md');
+
+const INTRODUCTION = `# Rules
+
+<!-- Made by \`npm run docs\` from the declarations in activities/sources. Change those, not this page. -->
+
+Every rule is on by default. [Configuration](configuration.md#rules) says how to change one. A rule with the unit
+"event" is told once, and has no recovery. "Held by" names the rules that explain it: a channel that has heard of one of
+those, at the same severity or worse, is spared this one until that one ends.`;
+
+function row(rule: Declaration): string {
+  const unit = 'isEvent' in rule ? 'event' : rule.unit.replace('none', '');
+  const defaults = Object.entries(rule.defaults).map(([key, value]) => `\`${key}: ${value}\``);
+  const heldBy = rule.follows ? ` Held by ${rule.follows.map((name) => `\`${name}\``).join(', ')}.` : '';
+  return `| \`${rule.name}\` | ${unit} | ${defaults.join(', ')} | ${rule.about}${heldBy} |`;
+}
+
+export async function rulesDoc(): Promise<string> {
+  const sections = Object.entries(registry.chains).flatMap(([type, { declarations }]) =>
+    Object.entries(declarations).map(([subject, rules]) =>
+      [
+        `## ${capitalize(type)} ${subject}\n`,
+        '| Rule | Unit | Defaults | Fires when |',
+        '|-|-|-|-|',
+        ...rules.map(row),
+      ].join('\n'),
+    ),
+  );
+  return format([INTRODUCTION, ...sections].join('\n\n'), { ...(await resolveConfig(RULES_DOC)), parser: 'markdown' });
+}
+
+if (require.main === module) void rulesDoc().then((text) => writeFileSync(RULES_DOC, text));

@@ -19,6 +19,8 @@ const MOST_PROBLEMS = 100;
 const SYNTAX_HINTS: [RegExp, string][] = [
   [/\$\{/, ' Put quotes around a value that holds ${…}.'],
   [/^\s*\t/, ' Indent with spaces.'],
+  [/\u00a0/, ' Replace the no-break space on this line with a plain one.'],
+  [/^```/, ' Remove the code fences.'],
 ];
 
 /** A YAML file, with the means to say where in it a value stands. */
@@ -59,7 +61,11 @@ export class ConfigDocument {
   parse<T>(schemaFor: (data: unknown) => z.ZodType<T>, env: Environment): T {
     const syntax = this.syntaxProblems();
     if (syntax.length > 0) throw new ConfigError(syntax.slice(0, MOST_PROBLEMS));
-    return this.check(this.data(), schemaFor, env);
+    const data = this.data();
+    // A failed copy leaves an empty file, and applying that would retire every monitor.
+    if (Object.keys(data as object).length === 0)
+      throw new ConfigError([`${this.file} is empty. It needs a chain to watch.`]);
+    return this.check(data, schemaFor, env);
   }
 
   /** Checks only the top-level `keys`, so that a mistake or a missing secret elsewhere does not matter. */

@@ -1,12 +1,8 @@
-// `npm run docs`: writes docs/rules.md from the rules' declarations.
-import { writeFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { format, resolveConfig } from 'prettier';
+// Prints docs/rules.md from the rules' declarations. `npm run docs` saves it.
+import { format } from 'prettier';
 import { registry } from '../activities/registry';
 import type { Declaration } from '../activities/sources/rule';
 import { capitalize } from '../config/text';
-
-export const RULES_DOC = join(__dirname, '../docs/rules.md');
 
 const INTRODUCTION = `# Rules
 
@@ -23,7 +19,7 @@ function row(rule: Declaration): string {
   return `| \`${rule.name}\` | ${unit} | ${defaults.join(', ')} | ${rule.about}${heldBy} |`;
 }
 
-export async function rulesDoc(): Promise<string> {
+function rulesDoc(): Promise<string> {
   const sections = Object.entries(registry.chains).flatMap(([type, { declarations }]) =>
     Object.entries(declarations).map(([subject, rules]) =>
       [
@@ -34,7 +30,7 @@ export async function rulesDoc(): Promise<string> {
       ].join('\n'),
     ),
   );
-  return format([INTRODUCTION, ...sections].join('\n\n'), { ...(await resolveConfig(RULES_DOC)), parser: 'markdown' });
+  return format([INTRODUCTION, ...sections].join('\n\n'), { parser: 'markdown' });
 }
 
-if (require.main === module) void rulesDoc().then((text) => writeFileSync(RULES_DOC, text));
+void rulesDoc().then((text) => process.stdout.write(text));

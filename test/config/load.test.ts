@@ -121,6 +121,8 @@ test.each([
   ['a chain name with a slash', MINIMAL.replace('hub', 'a/b'), /chains.a\/b: must be a name/],
   ['the reserved chain name', MINIMAL.replace('hub', 'general'), /is a reserved name/],
   ['a name that would change a prototype', MINIMAL.replace('hub', '__proto__'), /must be a name/],
+  ['an empty file', '# nothing yet\n', /is empty/],
+  ['a no-break space', 'channels:\n  a:\n    type:\u00a0log\n    path: a', /Replace the no-break space/],
   ['a tab', 'chains:\n\thub: {}', /:2:1 .*Indent with spaces/],
   ['an unquoted variable in braces', 'channels:\n  a: { type: webhook, url: ${HOOK} }', /:2:\d+ .*Put quotes around/],
   ['a list in place of the config', '- a\n- b', /the config: must be a mapping/],

@@ -5,13 +5,16 @@ import type { Watch } from '../watch';
 import type { CosmosOptions } from './config';
 import type { CosmosMemory } from './memory';
 import { Modules, type SlashingParams } from './modules';
-import { type CosmosNode, type Reach, Reader } from './reader';
+import { type CosmosNode, fits, type Reach, Reader } from './reader';
 import { BlockTimes } from './record';
-import type { Commit } from './replies';
+import type { Commit, Member } from './replies';
 import { Validator } from './validator';
 
 /** Heights kept in memory beyond the window and the gaps: the longest run of misses that can be counted in full. */
 const MARGIN = 20_000;
+
+/** For how many blocks the voting powers of a set are taken as near enough. */
+const SET_LIFETIME = 50;
 
 /** Who was absent from a commit. */
 export interface Company {
@@ -32,6 +35,7 @@ export class Chain {
   paramsFailure: NoAnswer | undefined;
   /** The commit at the cursor, once this start has read it. */
   tip: { commit: Commit; company?: Company } | undefined;
+  private recentSet: { members: Member[]; height: number } | undefined;
 
   constructor(
     readonly options: CosmosOptions,
@@ -61,9 +65,7 @@ export class Chain {
 
   /** Writes down each validator's part in a commit. Doing so twice changes nothing. */
   async note(commit: Commit, reach: Reach): Promise<Company | undefined> {
-    // On a busy chain the set changes with nearly every block, and is as large as the commit. Most blocks do without.
-    const needsSet = this.validators.some((validator) => validator.stateIn(commit) === undefined);
-    const members = needsSet ? await this.reader.setFor(commit, reach) : undefined;
+    const members = await this.membersFor(commit, reach);
     for (const validator of this.validators) {
       const state = validator.stateIn(commit, members) ?? 'unknown';
       if (state === 'unknown') continue;
@@ -75,6 +77,25 @@ export class Chain {
     const absent = members.filter((_, slot) => commit.slots[slot]?.vote === 'absent');
     const power = (some: typeof members): number => some.reduce((sum, member) => sum + member.power, 0);
     return { absent: absent.length, share: power(absent) / (power(members) || 1) };
+  }
+
+  /**
+   * The validator set, if it takes that to judge the commit. On a busy chain the set's hash changes with nearly every
+   * delegation, and the set is as large as the commit, so it is fetched as seldom as can be.
+   */
+  async membersFor(commit: Commit, reach: Reach): Promise<Member[] | undefined> {
+    const absentees = this.validators.filter((validator) => validator.stateIn(commit) === undefined);
+    if (absentees.length === 0) return undefined;
+    if (reach === 'history') return this.reader.setFor(commit, reach);
+
+    // If every voter still sits where it sat, and staking agrees on who is in, only the powers can have changed.
+    const { members = [], height = 0 } = this.recentSet ?? {};
+    const agrees = (validator: Validator): boolean =>
+      validator.failure === null &&
+      validator.standing?.staking?.bonded === (validator.stateIn(commit, members) === 'missed');
+    if (commit.height - height < SET_LIFETIME && fits(members, commit) && absentees.every(agrees)) return members;
+    this.recentSet = { members: await this.reader.setFor(commit, reach), height: commit.height };
+    return this.recentSet.members;
   }
 
   /** Remembers which node holds each validator's key, since a node that is down can no longer say. */

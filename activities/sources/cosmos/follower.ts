@@ -113,8 +113,8 @@ class Follower {
     standings.catch(this.fail);
     const oldest = Math.max(1, cursor + 1, target - LOOKBACK + 1);
     const earlier = Array.from({ length: Math.max(0, target - oldest) }, (_, index) => this.tryCommit(oldest + index));
-    if (chain.validators.some((validator) => validator.stateIn(commit) === undefined))
-      reader.setFor(commit, 'tip').catch(() => {});
+    // Asked for now, the set is there by the time the standings are.
+    chain.membersFor(commit, 'tip').catch(() => {});
     const isFirstLook = chain.validators.some(({ failure }) => failure === undefined);
     await atMost(isFirstLook && chain.tip === undefined ? 2 * SECOND : PATIENCE, standings);
 

@@ -94,7 +94,7 @@ export class Reader {
   }
 }
 
-function fits(members: Member[], { slots }: Commit): boolean {
+export function fits(members: Member[], { slots }: Commit): boolean {
   return (
     slots.length === members.length &&
     slots.every(({ vote, address }, index) => vote === 'absent' || address === members[index]?.address)

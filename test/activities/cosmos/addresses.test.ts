@@ -154,14 +154,35 @@ test('a hostile moniker stays one short line of text', async () => {
   );
 });
 
-test('the set is not fetched for blocks that the validator signed, however often it changes', async () => {
-  const { chain, alice, bob, nodes, monitor } = await rig();
+test('a set that changes with every block is fetched once for a run of misses, and never for signed blocks', async () => {
+  const { chain, alice, bob, nodes, pager, monitor } = await rig();
+  const fetches = () => nodes[0].calls.filter(({ method }) => /validators|block/.test(method)).length;
   bob.vote = 'absent';
   await monitor.start();
-  await soon(() => expect(nodes[0].callsTo('validators')).toHaveLength(1));
-  for (let block = 0; block < 6; block += 1) {
-    bob.power += 1;
-    await chain.sign(alice);
+  await soon(() => expect(fetches()).toBe(1));
+  for (const [vote, expected] of [
+    ['commit', 1],
+    ['absent', 2],
+  ] as const) {
+    alice.vote = vote;
+    for (let block = 0; block < 6; block += 1) {
+      bob.power += 1;
+      await chain.blocks(1);
+    }
+    expect(fetches()).toBe(expected);
   }
-  expect(nodes[0].calls.filter(({ method }) => /validators|block/.test(method))).toHaveLength(1);
+  await pager.receives(firing('missed_in_a_row'));
+});
+
+test('an absent newcomer in the same slot is not taken for the validator that it displaced', async () => {
+  const { chain, simulated, monitor, hub } = await rig({ simulation: { size: 5 } });
+  const [displaced, newcomer] = simulated.validators.slice(3);
+  Object.assign(newcomer, { hasStake: false, vote: 'absent' });
+  chain.unseen(displaced, 'absent', 5);
+  hub.validators = [displaced.operator];
+  await monitor.start();
+  [displaced.hasStake, newcomer.hasStake] = [false, true];
+  const leftAt = simulated.height + 1;
+  await chain.blocks(6);
+  expect(await monitor.states(displaced.operator, leftAt + 1, leftAt + 3)).toEqual(['missed', 'inactive', 'inactive']);
 });

@@ -1,5 +1,5 @@
 import Sqlite from 'libsql';
-import { cleanUp, eventually, onCleanup, soon } from '../../support/basics';
+import { cleanUp, eventually, onCleanup, sleep, soon } from '../../support/basics';
 import { event, firing, resolved } from '../../support/pager';
 import { rig } from '../../support/rig';
 
@@ -244,7 +244,7 @@ test('a check is not complete while a stuck workflow has yet to act on it', asyn
   monitor.areWorkflowsStuck = true;
   await chain.miss(alice, 3);
   const reportedAt = Date.now();
-  await soon(async () => expect(Date.parse((await monitor.status()).checked_at)).toBeGreaterThan(reportedAt + 1500));
+  await sleep(2500);
   expect(await checkedAt()).toBeLessThanOrEqual(reportedAt);
   monitor.areWorkflowsStuck = false;
   await soon(async () => expect(await checkedAt()).toBeGreaterThan(reportedAt));

@@ -9,7 +9,7 @@ import type { SignalName } from '../workflows/contract/signals';
 import type { Dependencies } from './dependencies';
 import { log } from './log';
 import { plannedChannels, plannedMonitors } from './plan';
-import { heartbeating, signal, withDeadline } from './temporal';
+import { heartbeating, ping, signal, withDeadline } from './temporal';
 import { inParallel, pause } from './waiting';
 
 const WIDTH = 16;
@@ -68,12 +68,13 @@ export function fleetActivities({ config, store, client, searchable }: Dependenc
             ({ id, spec }) => startOrSignal(kind, id, { spec, inherited: mutes }, 'assignMonitor', { spec, restarted }),
           );
         }
-        // A monitor closes its incidents as it retires, so channels go last.
+        // Monitors close their incidents as they retire or lose a channel, so channels go last.
         await inParallel(
           retire.filter((id) => !isChannelId(id)),
           WIDTH,
           (id) => retireMonitor(client, id),
         );
+        if (retire.some(isChannelId)) await inParallel(monitors, WIDTH, ({ id }) => ping(client, id));
         await inParallel(retire.filter(isChannelId), WIDTH, (id) => signal(client, id, 'retire'));
       }),
 

@@ -2,6 +2,7 @@ import { Context } from '@temporalio/activity';
 import { type Client, WorkflowNotFoundError } from '@temporalio/client';
 import { SECOND } from '../config/duration';
 import type { SignalName } from '../workflows/contract/signals';
+import { PING_QUERY, type Receipt } from '../workflows/contract/status';
 
 export function withDeadline<T>(client: Client, ms: number, call: () => Promise<T>): Promise<T> {
   return client.withDeadline(Date.now() + ms, call);
@@ -16,6 +17,11 @@ export async function signal(client: Client, workflow: string, name: SignalName,
     if (error instanceof WorkflowNotFoundError) return false;
     throw error;
   }
+}
+
+/** Answers once the monitor has acted on every signal before it, with the latest report that it took. */
+export function ping(client: Client, monitor: string): Promise<Receipt> {
+  return withDeadline(client, 10 * SECOND, () => client.workflow.getHandle(monitor).query<Receipt>(PING_QUERY));
 }
 
 /** Heartbeats while `work` runs, so that the server soon notices a dead worker. */

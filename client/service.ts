@@ -4,6 +4,7 @@ import { log } from '../activities/log';
 import { Store } from '../activities/store/store';
 import { withDeadline } from '../activities/temporal';
 import { pause } from '../activities/waiting';
+import { ConfigError } from '../config/document';
 import { SECOND } from '../config/duration';
 import { count, messageOf } from '../config/text';
 import type { Environment } from '../config/variables';
@@ -11,6 +12,7 @@ import { temporalTarget } from '../worker/connection';
 import { claimDataDir } from '../worker/data-dir';
 import { EmbeddedServer } from '../worker/embedded/server';
 import { FLEET_ID } from '../workflows/contract/ids';
+import { STILL_IN_FORCE } from '../workflows/contract/status';
 import { describeApplied } from './cli/render';
 import { Control } from './control';
 
@@ -100,6 +102,6 @@ async function reload(config: LiveConfig, control: Control): Promise<void> {
     for (const line of describeApplied(result)) log.info(line);
   } catch (error) {
     for (const line of messageOf(error).split('\n')) log.error(line);
-    log.error('The config was not applied. The one before it is still in force.');
+    if (error instanceof ConfigError) log.error(STILL_IN_FORCE);
   }
 }

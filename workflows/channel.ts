@@ -23,6 +23,8 @@ const LONGEST_BACKOFF = 30 * SECOND;
 const LONGEST_RETRY_AFTER = HOUR;
 /** How long a removed channel goes on trying to deliver what it holds. */
 const FAREWELL = 10 * MINUTE;
+/** How long it waits, in any case, for the monitors to close what it has heard of. */
+const LAST_CALL = 5 * SECOND;
 
 interface ChannelState {
   version: 1;
@@ -30,7 +32,12 @@ interface ChannelState {
   outbox: OutboxState;
   failures: number;
   retryAt: number;
-  retireAt?: number;
+  /**
+   * Set while the service refuses the oldest message. A wrong address or token often looks the same, so the message is
+   * given up only if it is refused again after another has got through.
+   */
+  refusal?: { tried: string[]; isChannelWell: boolean };
+  retiredAt?: number;
   recent: ChannelStatus['recent'];
   ignored: IgnoredSignal[];
 }
@@ -52,9 +59,9 @@ export async function channel(input: Pick<ChannelState, 'spec'> & Partial<Channe
       restore: (page) => outbox.restore(page),
       assignChannel: ({ spec }) => {
         if (spec.fingerprint !== state.spec.fingerprint) state.retryAt = 0;
-        Object.assign(state, { spec, retireAt: undefined });
+        Object.assign(state, { spec, retiredAt: undefined });
       },
-      retire: () => void (state.retireAt ??= Date.now() + FAREWELL),
+      retire: () => void (state.retiredAt ??= Date.now()),
     },
     state.ignored,
     show,
@@ -64,49 +71,71 @@ export async function channel(input: Pick<ChannelState, 'spec'> & Partial<Channe
     await outbox.park();
     show();
     if (isHistoryFull()) await continueAsNew<typeof channel>(state);
-    const { retryAt, retireAt } = state;
-    const hasNews = (): boolean => isHistoryFull() || outbox.isOverfull || state.retryAt !== retryAt;
+    const { retryAt, retiredAt } = state;
+    const retiredFor = Date.now() - (retiredAt ?? Infinity);
+    const hasNews = (): boolean =>
+      isHistoryFull() || outbox.isOverfull || state.retryAt !== retryAt || state.retiredAt !== retiredAt;
+    const overtaker = (): Notification | undefined =>
+      state.refusal?.isChannelWell === false && state.recent.at(-1)?.result === 'refused'
+        ? outbox.overtaker(state.refusal.tried)
+        : undefined;
 
     if (outbox.length === 0) {
-      if (retireAt !== undefined) return;
-      await condition(() => outbox.length > 0 || state.retireAt !== undefined || hasNews());
-    } else if (retireAt !== undefined && retireAt <= Date.now()) {
+      const hasWork = (): boolean => outbox.length > 0 || hasNews();
+      if (retiredFor >= LAST_CALL) return;
+      if (retiredAt === undefined) await condition(hasWork);
+      else await condition(hasWork, LAST_CALL - retiredFor, { summary: 'Wait for last messages' });
+    } else if (retiredFor >= FAREWELL) {
       await outbox.discard();
       await abandonDeliveries(state.spec.name).catch(reasonFor);
-    } else if (retryAt > Date.now()) {
-      await condition(hasNews, retryAt - Date.now(), {
-        summary: `Try again after ${count(state.failures, 'failure')}`,
-      });
+    } else if (retryAt > Date.now() && overtaker() === undefined) {
+      const summary = `Try again after ${count(state.failures, 'failure')}`;
+      await condition(() => hasNews() || overtaker() !== undefined, retryAt - Date.now(), { summary });
     } else {
-      const notification = await outbox.peek();
-      if (notification !== undefined && (await deliver(state, notification))) outbox.shift();
+      const oldest = await outbox.peek();
+      const next = (retryAt > Date.now() && overtaker()) || oldest;
+      if (next !== undefined && (await deliver(state, next, next === oldest))) outbox.remove(next);
     }
   }
 }
 
 /** Tries once, and says whether the message is done with. */
-async function deliver(state: ChannelState, notification: Notification): Promise<boolean> {
-  const { spec } = state;
+async function deliver(state: ChannelState, notification: Notification, isOldest: boolean): Promise<boolean> {
+  const { spec, refusal } = state;
   const outcome = await send(spec, notification).catch((error): Outcome => ({
     result: 'retry',
     reason: reasonFor(error),
   }));
   const { id } = notification;
   state.recent = [...state.recent.filter((earlier) => earlier.id !== id), { id, ...outcome }].slice(-20);
-  if (outcome.result !== 'retry') {
-    state.failures = 0;
+
+  if (outcome.result === 'delivered' || (outcome.result === 'refused' && refusal?.isChannelWell)) {
+    Object.assign(state, {
+      failures: 0,
+      retryAt: 0,
+      refusal: isOldest ? undefined : { tried: [], isChannelWell: true },
+    });
     return true;
   }
+  if (outcome.result === 'refused' && !isOldest) {
+    refusal?.tried.push(id);
+    return false;
+  }
+  // Now and then the messages behind a refused one get another turn.
+  if (outcome.result === 'refused' && (refusal === undefined || state.failures % 10 === 0)) {
+    state.refusal = { tried: [], isChannelWell: false };
+  }
   const backoff = Math.min(SECOND * 2 ** state.failures, LONGEST_BACKOFF);
-  const wait = Math.max(backoff, Math.min(outcome.afterMs ?? 0, LONGEST_RETRY_AFTER));
+  const asked = outcome.result === 'retry' ? Math.min(outcome.afterMs ?? 0, LONGEST_RETRY_AFTER) : 0;
   state.failures += 1;
-  state.retryAt = state.spec.fingerprint === spec.fingerprint ? Date.now() + wait : 0;
+  state.retryAt = state.spec.fingerprint === spec.fingerprint ? Date.now() + Math.max(backoff, asked) : 0;
   return false;
 }
 
 function waitingFor({ failures, retryAt, recent }: ChannelState, outbox: Outbox): string {
   const last = recent.at(-1);
   if (outbox.length === 0) return 'a notification';
-  if (failures === 0 || last?.result !== 'retry') return `the delivery of ${count(outbox.length, 'message')}`;
+  if (failures === 0 || last === undefined || last.result === 'delivered')
+    return `the delivery of ${count(outbox.length, 'message')}`;
   return `${iso(retryAt)}, to try again with ${count(outbox.length, 'message')}. Last failure: ${last.reason}`;
 }

@@ -4,7 +4,7 @@ import { HOUR, MINUTE } from '../config/duration';
 import type { Activities } from './contract/activities';
 import type { Signals } from './contract/signals';
 import type { MonitorSpec } from './contract/specs';
-import type { ApplyResult, FleetStatus, MonitorStatus } from './contract/status';
+import { type ApplyResult, type FleetStatus, type MonitorStatus, STILL_IN_FORCE } from './contract/status';
 import { Refusal } from './shell/inbox';
 import { Monitor } from './shell/monitor';
 import type { MonitorInput } from './shell/monitor-state';
@@ -17,6 +17,7 @@ const { loadPlan, alignWorkflows, findStopped, pruneReadModel } = proxyActivitie
 });
 
 const INSPECT_EVERY = 5 * MINUTE;
+const RETRY_AFTER = MINUTE / 4;
 
 const SPEC: MonitorSpec = { chain: GENERAL, target: EVERYTHING, rules: {}, routes: [], members: [], searchable: false };
 
@@ -26,6 +27,8 @@ interface FleetState {
   workflows: string[];
   requests: Signals['apply'][];
   applied: ApplyResult[];
+  /** The last alignment failed part of the way. */
+  isUnfinished?: boolean;
   inspectAt: number;
   pruneAt: number;
 }
@@ -79,18 +82,19 @@ async function apply(state: FleetState, monitor: Monitor, input: Signals['apply'
   const { request, fingerprint, restarted = false } = input;
   try {
     const plan = await loadPlan({ fingerprint });
-    if ('problems' in plan) return { request, problems: plan.problems };
+    if ('problems' in plan) return { request, problems: [...plan.problems, STILL_IN_FORCE] };
 
     const [before, after] = [new Set(state.workflows), new Set(plan.workflows)];
     const added = plan.workflows.filter((id) => !before.has(id));
     const retired = state.workflows.filter((id) => !after.has(id));
     state.workflows.push(...added);
     await alignWorkflows({ retire: retired, restarted, mutes: monitor.state.mutes });
-    state.workflows = plan.workflows;
+    [state.workflows, state.isUnfinished] = [plan.workflows, false];
     monitor.assign({ ...SPEC, members: plan.monitors.map((id) => ({ id })) });
     return { request, added: added.slice(0, 100), retired: retired.slice(0, 100), need_restart: plan.needRestart };
   } catch (error) {
-    return { request, problems: [`The workflows could not be updated: ${reasonFor(error)}`] };
+    [state.isUnfinished, state.inspectAt] = [true, Date.now() + RETRY_AFTER];
+    return { request, problems: [`Not every workflow could be updated: ${reasonFor(error)}`, 'It is tried again.'] };
   }
 }
 
@@ -99,8 +103,8 @@ async function inspect(state: FleetState): Promise<void> {
   state.inspectAt = Date.now() + INSPECT_EVERY;
   try {
     const stopped = await findStopped(state.workflows);
-    if (stopped.length > 0) {
-      log.warn(`Starting stopped workflows again: ${stopped.slice(0, 10).join(', ')}`);
+    if (stopped.length > 0) log.warn(`Starting stopped workflows again: ${stopped.slice(0, 10).join(', ')}`);
+    if (stopped.length > 0 || state.isUnfinished) {
       state.requests.push({ request: 'repair', restarted: true });
     } else if (state.pruneAt <= Date.now()) {
       state.pruneAt = Date.now() + HOUR;

@@ -1,4 +1,5 @@
 import { condition, ParentClosePolicy, startChild, uuid4, workflowInfo } from '@temporalio/workflow';
+import { keyOf } from './contract/findings';
 import type { Notification } from './contract/notifications';
 import type { Signals } from './contract/signals';
 import { listen } from './shell/inbox';
@@ -46,8 +47,21 @@ export class Outbox {
     return head[0];
   }
 
-  shift(): void {
-    this.state.head.shift();
+  /** The newest message, of those not in `tried`, that has none about the same thing before it. */
+  overtaker(tried: string[]): Notification | undefined {
+    const { head, parked, tail } = this.state;
+    const firsts = new Map<string, Notification>();
+    for (const message of parked.length > 0 ? head : [...head, ...tail]) {
+      const topic = message.chain + keyOf(message);
+      if (!firsts.has(topic)) firsts.set(topic, message);
+    }
+    return [...firsts.values()].slice(1).findLast(({ id }) => !tried.includes(id));
+  }
+
+  remove(message: Notification): void {
+    const { head, tail } = this.state;
+    const holder = head.includes(message) ? head : tail;
+    holder.splice(holder.indexOf(message), 1);
   }
 
   async park(): Promise<void> {

@@ -5,10 +5,9 @@ import { SECOND } from '../../config/duration';
 import type { Activities } from '../../workflows/contract/activities';
 import type { Report } from '../../workflows/contract/findings';
 import { FLEET_ID } from '../../workflows/contract/ids';
-import { PING_QUERY } from '../../workflows/contract/status';
 import type { Dependencies } from '../dependencies';
 import { registry, typeOf } from '../registry';
-import { heartbeating, signal, withDeadline } from '../temporal';
+import { heartbeating, ping, signal } from '../temporal';
 import { Watch } from './watch';
 
 export function sourceActivities({ config, store, client }: Dependencies): Pick<Activities, 'watchChain'> {
@@ -24,10 +23,6 @@ export function sourceActivities({ config, store, client }: Dependencies): Pick<
     throw new Error(`the workflow ${monitor} is not running`);
   }
 
-  async function confirm(monitor: string): Promise<void> {
-    await withDeadline(client, 10 * SECOND, () => client.workflow.getHandle(monitor).query(PING_QUERY));
-  }
-
   return {
     watchChain: (request) =>
       heartbeating(async () => {
@@ -40,7 +35,7 @@ export function sourceActivities({ config, store, client }: Dependencies): Pick<
         if (earlier !== undefined && earlier.epoch > epoch) return;
         earlier?.watch.stop();
 
-        const watch = new Watch(request, store, { send, confirm });
+        const watch = new Watch(request, store, { send, ping: (monitor) => ping(client, monitor) });
         setMaxListeners(0, watch.signal);
         Context.current().cancelled.catch(() => watch.stop());
         const work = Promise.resolve(earlier?.ended).then(() =>

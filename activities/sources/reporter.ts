@@ -1,6 +1,7 @@
 import { SECOND } from '../../config/duration';
 import { messageOf } from '../../config/text';
 import { keyOf, type Report, type SourceEvent } from '../../workflows/contract/findings';
+import type { Receipt } from '../../workflows/contract/status';
 import { log } from '../log';
 import { pause } from '../waiting';
 import type { Judgement } from './rule';
@@ -15,8 +16,8 @@ export interface Assessment extends Judgement {
 /** The way to a chain's monitors. Both calls throw when they fail. */
 export interface Link {
   send(monitor: string, report: Report): Promise<void>;
-  /** Returns once the monitor has acted on all that was sent. Temporal also takes signals for a stuck workflow. */
-  confirm(monitor: string): Promise<void>;
+  /** A sent report proves nothing: Temporal also takes signals for a workflow that is stuck, or ignores them. */
+  ping(monitor: string): Promise<Receipt>;
 }
 
 type Timed = Assessment & { at: number };
@@ -26,7 +27,7 @@ export class Reporter {
   /** The last moment at which the monitor is known to have had all that the source had. */
   checkedAt: number | undefined;
   private latest: Timed | undefined;
-  private sent: Timed | undefined;
+  private sent: (Timed & { sequence: number }) | undefined;
   private confirmed: Timed | undefined;
   private sequence = 0;
   private isSending = false;
@@ -55,7 +56,7 @@ export class Reporter {
       try {
         await link.send(this.monitor, { ...latest, events, epoch, sequence: (this.sequence += 1) });
         this.events.splice(0, events.length);
-        [this.sent, hasFailed] = [latest, false];
+        [this.sent, hasFailed] = [{ ...latest, sequence: this.sequence }, false];
         if (!this.isConfirming) void this.confirm();
       } catch (error) {
         if (!hasFailed && !signal.aborted) log.warn(`A report to ${this.monitor} has to wait: ${messageOf(error)}`);
@@ -67,17 +68,17 @@ export class Reporter {
   }
 
   private async confirm(): Promise<void> {
-    const { link, signal } = this.owner;
+    const { epoch, link, signal } = this.owner;
     this.isConfirming = true;
     while (!signal.aborted && this.sent !== this.confirmed) {
       // A page that the report has set off goes first.
       if (this.confirmed !== undefined) await pause(SECOND, signal);
       const { sent } = this;
-      try {
-        await link.confirm(this.monitor);
-        [this.confirmed, this.checkedAt] = [sent, sent?.at];
+      const receipt = await link.ping(this.monitor).catch(() => undefined);
+      if (sent && receipt?.epoch === epoch && receipt.sequence >= sent.sequence) {
+        [this.confirmed, this.checkedAt] = [sent, sent.at];
         this.owner.onChecked();
-      } catch {
+      } else {
         await pause(2 * SECOND, signal);
       }
     }
@@ -87,15 +88,13 @@ export class Reporter {
   private isNews(latest: Timed): boolean {
     const { sent } = this;
     if (sent === undefined || this.events.length > 0 || gistOf(latest) !== gistOf(sent)) return true;
-    // Going from well to unknown changes nothing in the monitor. The way back may end an incident.
-    const stillUnknown = new Set(latest.unknown.map(keyOf));
-    if (sent.unknown.some((key) => !stillUnknown.has(keyOf(key)))) return true;
     return Math.abs(latest.at - sent.at) >= REFRESH && wordsOf(latest) !== wordsOf(sent);
   }
 }
 
-function gistOf({ findings }: Judgement): string {
-  return JSON.stringify(findings.map((one) => [keyOf(one), one.severity ?? one.since, one.lastWell, one.partial]));
+function gistOf({ findings, unknown }: Judgement): string {
+  const wrong = findings.map((one) => [keyOf(one), one.severity ?? one.since, one.lastWell, one.partial]);
+  return JSON.stringify([wrong, unknown]);
 }
 
 function wordsOf({ findings }: Judgement): string {

@@ -153,7 +153,8 @@ export class Watch {
     if (this.memory === undefined) return;
     const { state, tracks } = this.memory;
     const pending = [...this.reporters].map(([monitor, { events }]) => [monitor, events] as const);
-    const events = this.reporters.size > 0 ? Object.fromEntries(pending) : this.events;
+    const kept = Object.entries({ ...this.events, ...Object.fromEntries(pending) });
+    const events = Object.fromEntries(kept.filter(([, queue]) => queue.length > 0));
     const pages = tracks.flatMap((track) => track.takeChanges());
     const readings = [...this.readings].flatMap(([monitor, data]) => {
       const checkedAt = this.reporters.get(monitor)?.checkedAt;

@@ -211,7 +211,14 @@ test('apply changes thresholds, adds and retires monitors and channels, and keep
   delete monitor.config.channels.second;
   expect((await monitor.apply()).retired.sort()).toEqual(['channel/second', `validator/hub/${alice.operator}`]);
   expect((await pager.receives(resolved('missed_in_a_row', { incident }))).summary).toContain('no longer watched');
-  await soon(() => expect(second.messages.at(-1)).toMatchObject({ status: 'resolved', incident }));
+  await soon(() =>
+    expect(
+      second.messages
+        .filter(({ status }) => status === 'resolved')
+        .map((one) => one.incident)
+        .sort(),
+    ).toEqual([incident, other.incident].sort()),
+  );
 
   delete monitor.config.chains.testnet;
   await monitor.apply();
@@ -219,13 +226,15 @@ test('apply changes thresholds, adds and retires monitors and channels, and keep
   await chain.miss(bob, 2);
   await pager.receives(firing('missed_in_a_row', { subject: bob.operator }));
   await pager.receivesNothingMore();
-  const running = await monitor.temporal('workflow', 'list', '--query', 'ExecutionStatus = "Running"');
-  expect(running.map(({ execution }) => execution.workflowId).sort()).toEqual([
-    'chain/hub',
-    'channel/ops',
-    'fleet',
-    `validator/hub/${bob.operator}`,
-  ]);
+  await soon(async () => {
+    const running = await monitor.temporal('workflow', 'list', '--query', 'ExecutionStatus = "Running"');
+    expect(running.map(({ execution }) => execution.workflowId).sort()).toEqual([
+      'chain/hub',
+      'channel/ops',
+      'fleet',
+      `validator/hub/${bob.operator}`,
+    ]);
+  });
   expect((await monitor.status()).chains).toMatchObject([{ name: 'hub', validators: [{ address: bob.operator }] }]);
 });
 

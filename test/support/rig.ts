@@ -86,8 +86,9 @@ export class Rig {
       this.reports.push({ ...checked.input, monitor });
       this.step(monitor, (ledger, around) => receive(ledger, checked.input, around));
     };
-    const confirm = () => (this.areWorkflowsStuck ? Promise.reject(new Error('stuck')) : Promise.resolve());
-    const watch = new Watch(request, this.store, { send, confirm });
+    const ping = async (monitor) =>
+      this.areWorkflowsStuck ? { epoch: 0, sequence: 0 } : this.ledgers.get(monitor).latest;
+    const watch = new Watch(request, this.store, { send, ping });
     setMaxListeners(0, watch.signal);
     // As the chain workflow does, start a source again that has ended by itself.
     const ended = watch

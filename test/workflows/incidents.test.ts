@@ -178,6 +178,13 @@ describe('routes', () => {
     expect(line.step().news()).toEqual(['0m firing missed critical ops', '1m firing missed critical new']);
   });
 
+  test('a channel that loses the route has its alert closed, with no claim of a recovery', () => {
+    const line = new Timeline({ missed: MISSED }).report([missed('critical')]);
+    line.routes = [];
+    expect(line.step().report().news()).toEqual(['0m firing missed critical ops', '0m resolved missed critical ops']);
+    expect(line.sent[1].notification.values.recovered).toBe(false);
+  });
+
   test('what follows from a cause is held on the channels that heard of the cause, until that ends', () => {
     const line = new Timeline({ down: { warning: MINUTE }, blind: { critical: MINUTE } });
     line.routes = [{ channel: 'all' }, { channel: 'mild', severities: ['warning'] }];

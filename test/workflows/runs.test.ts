@@ -4,7 +4,7 @@ import { TestWorkflowEnvironment } from '@temporalio/testing';
 import { HOUR } from '../../config/duration';
 import type { ChannelStatus, MonitorStatus } from '../../workflows/contract/status';
 import { cleanUp, eventually, freePort } from '../support/basics';
-import { event, firing } from '../support/pager';
+import { firing } from '../support/pager';
 import { monitorOn, silenceTemporal } from './harness';
 import { finding, happening } from './timeline';
 
@@ -84,12 +84,28 @@ test('a backlog too large for one workflow is kept whole and in order', async ()
   expect((await env.client.workflow.count('WorkflowType = "backlogPage"')).count).toBeGreaterThan(1);
 });
 
-test('a message that is refused for good does not block the next', async () => {
-  const { pager, service, report } = await monitorOn(env, { news: { unit: 'none' } });
+test('a message that is refused does not block the next, and is given up once another has got through', async () => {
+  const { channel, pager, service, report } = await monitorOn(env, { news: { unit: 'none' } });
   service.answer = () =>
-    service.attempts.length === 1 ? { result: 'refused', reason: 'HTTP 400' } : { result: 'delivered' };
-  await report([], { events: [numbered(1), numbered(2)] });
-  expect((await pager.receives(event('news'))).values.number).toBe(2);
+    service.attempts.at(-1) === service.attempts[0]
+      ? { result: 'refused', reason: 'HTTP 400' }
+      : { result: 'delivered' };
+  await report([], { events: [numbered(1), numbered(2), numbered(3)] });
+  await eventually(
+    async () => pager.messages.length === 2 && (await channel.query<ChannelStatus>('status')).waiting === 0,
+  );
+  expect(pager.messages.map(({ values }) => values.number).sort()).toEqual([2, 3]);
+});
+
+test('when every message is refused the fault is the channel’s, and all are kept in order', async () => {
+  const { pager, service, report } = await monitorOn(env, { news: { unit: 'none' }, jailed: { unit: 'none' } });
+  service.answer = () => ({ result: 'refused', reason: 'HTTP 400' });
+  await report([finding('jailed', { severity: 'critical' })]);
+  await report([], { events: [numbered(1)] });
+  await eventually(() => service.attempts.length >= 4);
+  service.answer = () => ({ result: 'delivered' });
+  await eventually(() => pager.messages.length === 3);
+  expect(pager.messages.map(({ status }) => status)).toEqual(['firing', 'resolved', 'event']);
 });
 
 test('a source that keeps crashing is started again each time, and reported', async () => {

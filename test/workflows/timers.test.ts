@@ -2,7 +2,7 @@
 import { TestWorkflowEnvironment } from '@temporalio/testing';
 import { HOUR, MINUTE } from '../../config/duration';
 import type { ChannelStatus, MonitorStatus } from '../../workflows/contract/status';
-import { cleanUp, eventually } from '../support/basics';
+import { cleanUp, eventually, onCleanup } from '../support/basics';
 import { tool } from '../support/needs';
 import { firing, reminder, resolved } from '../support/pager';
 import { monitorOn, silenceTemporal } from './harness';
@@ -13,14 +13,15 @@ const server = tool('TEST_TIME_SKIPPING_SERVER');
 server.describe('durable timers', () => {
   let env: TestWorkflowEnvironment;
 
-  beforeAll(async () => {
-    silenceTemporal();
+  beforeAll(silenceTemporal);
+  // A server each: ending a workflow in the middle of a task leaves the clock locked for good.
+  beforeEach(async () => {
     env = await TestWorkflowEnvironment.createTimeSkipping({
       server: { executable: { type: 'existing-path', path: server.path }, startupTimeout: '1m' },
     });
+    onCleanup(() => env.teardown());
   });
   afterEach(cleanUp);
-  afterAll(() => env?.teardown());
 
   const minutesIn = ({ at, started_at }) => Math.round((Date.parse(at) - Date.parse(started_at)) / MINUTE);
 

@@ -27,5 +27,5 @@ export interface Dispatch {
 export type Outcome =
   | { result: 'delivered' }
   | { result: 'retry'; reason: string; afterMs?: number }
-  /** The service will never accept this one message. */
+  /** The service faults this one message. Those behind it may overtake it. */
   | { result: 'refused'; reason: string };

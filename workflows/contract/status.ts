@@ -1,13 +1,15 @@
 // What the `status` query answers.
 import type { RuleSet } from '../../config/rule-settings';
 import type { Severity } from '../../config/severity';
-import type { Values } from './findings';
+import type { Report, Values } from './findings';
 import type { Outcome } from './notifications';
 
 export const STATUS_QUERY = 'status';
 
-/** Answers nothing. A monitor gets to it only after every signal that came before. */
 export const PING_QUERY = 'ping';
+
+/** What a ping answers: the latest report that the monitor has taken, or zeros. */
+export type Receipt = Pick<Report, 'epoch' | 'sequence'>;
 
 export interface IncidentStatus {
   id: string;
@@ -56,9 +58,11 @@ export interface MonitorStatus extends MonitorSummary {
   settled: boolean;
 }
 
+export const STILL_IN_FORCE = 'The config was not applied. The one before it is still in force.';
+
 export interface ApplyResult {
   request: string;
-  /** Why the config was not taken. The one before it is then still in force. */
+  /** Why the config was not applied, and what holds in its place. */
   problems?: string[];
   /** The first hundred of each. */
   added?: string[];

@@ -63,11 +63,21 @@ export function announcementsDue(incident: Incident, settings: RuleSettings, aro
   return [{ at: reminderAt(incident, settings), reason: 'is due a reminder' }];
 }
 
-/** A channel that got the alert gets its end, muted or not. */
-export function announceEnd(incident: Incident, around: Surroundings, because?: string): Dispatch[] {
-  const channels = around.routes.map(({ channel }) => channel).filter((name) => incident.heard[name] !== undefined);
+function endOn(channels: string[], incident: Incident, around: Surroundings, because?: string): Dispatch[] {
   if (incident.peak === undefined || channels.length === 0) return [];
   return [{ notification: ending(incident, incident.peak, around, because), channels }];
+}
+
+/** A channel that got the alert gets its end, muted or not. */
+export function announceEnd(incident: Incident, around: Surroundings, because?: string): Dispatch[] {
+  return endOn(Object.keys(incident.heard), incident, around, because);
+}
+
+/** A channel that the config no longer routes this chain to would otherwise keep the alert open for good. */
+export function announceDeparture(incident: Incident, around: Surroundings): Dispatch[] {
+  const departed = Object.keys(incident.heard).filter((name) => !around.routes.some(({ channel }) => channel === name));
+  for (const name of departed) delete incident.heard[name];
+  return endOn(departed, incident, around, `it goes on, but this channel no longer hears of ${around.chain}`);
 }
 
 /** An event waits out a mute, since nothing else would ever tell of it. An outage that is over does not. */

@@ -5,7 +5,7 @@ import type { RuleSettings } from '../../config/rule-settings';
 import { rank, worse } from '../../config/severity';
 import { type Finding, keyOf, type Report } from '../contract/findings';
 import type { Dispatch } from '../contract/notifications';
-import { announce, announceEnd, announceEvents, announcementsDue } from './announce';
+import { announce, announceDeparture, announceEnd, announceEvents, announcementsDue } from './announce';
 import { calledFor, levelChanges } from './levels';
 import { type Due, type Incident, type Ledger, settingsOf, type Surroundings } from './state';
 import { rememberEvent, rememberIncident } from './told';
@@ -49,6 +49,7 @@ export function advance(ledger: Ledger, around: Surroundings): Dispatch[] {
   for (const incident of causesFirst) {
     const settings = settingsOf(around.rules, incident.finding);
     incident.due = undefined;
+    dispatches.push(...announceDeparture(incident, around));
     if (settings === undefined || incident.held) continue;
     dispatches.push(...announce(incident, settings, ledger, around));
     incident.due = earliest([...levelChanges(incident, settings), ...announcementsDue(incident, settings, around)]);
@@ -81,7 +82,7 @@ export function needsReading(ledger: Ledger): boolean {
 export function retune(ledger: Ledger, before: Surroundings['rules'], after: Surroundings['rules']): void {
   for (const incident of ledger.incidents) {
     const [was, is] = [settingsOf(before, incident.finding), settingsOf(after, incident.finding)];
-    if (was?.warning !== is?.warning || was?.critical !== is?.critical) incident.retuned = true;
+    if ((['warning', 'critical', 'within'] as const).some((key) => was?.[key] !== is?.[key])) incident.retuned = true;
   }
 }
 

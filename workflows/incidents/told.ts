@@ -4,12 +4,16 @@ import type { Incident, Ledger, Told } from './state';
 
 const REMEMBERED = 200;
 
-/** Notes that an open incident covers the newest height, so that the same outage is not told again as past. */
+/**
+ * Notes the first and the latest height at which an open incident was seen, so that the outages there are not told
+ * again as past. The heights between are not claimed: a gap among them may hold an outage of its own.
+ */
 export function rememberIncident(ledger: Ledger, { id, finding, peak }: Incident): void {
   const height = ledger.latest?.position?.height;
   if (height === undefined || peak === undefined) return;
-  const known = ledger.told.find(({ incident }) => incident === id);
-  if (known?.span) Object.assign(known, { severity: peak, span: [known.span[0], Math.max(known.span[1], height)] });
+  const [first, latest] = ledger.told.filter(({ incident }) => incident === id);
+  if (first) first.severity = peak;
+  if (latest) Object.assign(latest, { severity: peak, span: [height, height] });
   else remember(ledger, { key: keyOf(finding), severity: peak, span: [height, height], incident: id });
 }
 

@@ -4,7 +4,7 @@ import type { Finding } from '../contract/findings';
 import { channelId } from '../contract/ids';
 import type { Dispatch } from '../contract/notifications';
 import type { MonitorSpec } from '../contract/specs';
-import { type MonitorStatus, PING_QUERY, STATUS_QUERY } from '../contract/status';
+import { type MonitorStatus, PING_QUERY, type Receipt, STATUS_QUERY } from '../contract/status';
 import * as machine from '../incidents/machine';
 import { iso } from '../incidents/messages';
 import { isInForce } from '../incidents/mutes';
@@ -48,7 +48,7 @@ export class Monitor {
   /** Returns when the monitor has retired, or else must continue as new with `state`. */
   async run(extension: Extension = {}): Promise<'retired' | 'continue'> {
     setHandler(defineQuery(STATUS_QUERY), () => ({ ...this.status(), ...extension.status?.() }));
-    setHandler(defineQuery(PING_QUERY), () => {});
+    setHandler(defineQuery<Receipt>(PING_QUERY), () => this.state.ledger.latest ?? { epoch: 0, sequence: 0 });
     if (workflowInfo().continuedFromExecutionRunId === undefined) this.briefMembers();
     listen({ ...controls(this), ...this.handlers(), ...extension.handlers }, this.state.ignored, () => this.step());
     this.step();

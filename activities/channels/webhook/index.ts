@@ -3,7 +3,7 @@ import { headers, url } from '../../../config/url';
 import { Endpoint, retryAfter } from '../../http';
 import { channelType, DELIVERED } from '../channel';
 
-/** These fault the message itself. Any other failure may be put right, so the message is kept. */
+/** These fault the message itself, and any other status the channel. */
 const ABOUT_THE_MESSAGE = [400, 413, 422];
 
 export const webhookChannel = channelType({

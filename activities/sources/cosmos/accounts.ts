@@ -37,7 +37,16 @@ export function accountsOf(chain: Chain, now: number): Account[] {
   const rules = watch.rulesOf(name);
   // Until this start has read the tip, a still cursor is no sign of a halt, nor a moving one of its end.
   const head = tip === undefined ? 0 : pool.head;
-  const reading = { chain: name, nodes, usable: pool.usable.length, blindness, stillness: pool.stillness, head, now };
+  const reading = {
+    chain: name,
+    nodes,
+    usable: pool.usable.length,
+    blindness,
+    stillness: pool.stillness,
+    head,
+    bestHeight: pool.bestHeight,
+    now,
+  };
   const own: Account = {
     monitor: chainId(name),
     position,

@@ -10,8 +10,8 @@ import { BlockTimes } from './record';
 import type { Commit, Member } from './replies';
 import { Validator } from './validator';
 
-/** Heights kept in memory beyond the window and the gaps: the longest run of misses that can be counted in full. */
-const MARGIN = 20_000;
+/** Heights kept in memory beyond the window and the gaps: as far back as misses can be counted. */
+export const MARGIN = 20_000;
 
 /** For how many blocks the voting powers of a set are taken as near enough. */
 const SET_LIFETIME = 50;

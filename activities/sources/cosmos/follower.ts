@@ -1,6 +1,6 @@
 // Follows the tip of a chain: moves the cursor over each new commit, and has the rules applied after every change.
 import { SECOND } from '../../../config/duration';
-import { log } from '../../log';
+import { formatNumber } from '../../../config/text';
 import { atMost, Bell } from '../../waiting';
 import { NoAnswer } from '../nodes/failover';
 import type { Watch } from '../watch';
@@ -13,6 +13,7 @@ import { Inspector } from './inspector';
 import { blankMemory, type CosmosMemory } from './memory';
 import type { CosmosNode } from './reader';
 import type { Commit } from './replies';
+import { chainRestarted } from './rules';
 import { Standings } from './standings';
 
 /** How many of the newest commits are read before the first judgement after a gap. The backfill reads the rest. */
@@ -167,8 +168,14 @@ class Follower {
           status && !status.syncing && status.height < memory.cursor - LOOKBACK && status.blockTime > lastTime + SECOND,
       );
     if (chainId === memory.chainId && !isReset) return false;
-    log.warn(`${name} has started again as ${chainId}. Its signing record begins anew.`);
-    watch.startOver(blankMemory(chainId, `${chainId}@${Date.now()}`));
+    const series = `${chainId}@${Date.now()}`;
+    const lines = [
+      `${name} has started again, as ${chainId}`,
+      `it was ${memory.chainId} at height ${formatNumber(memory.cursor)}`,
+      'its signing record begins anew',
+    ];
+    this.chain.tell({ rule: chainRestarted, item: series, at: Date.now(), lines });
+    watch.startOver(blankMemory(chainId, series));
     return true;
   }
 

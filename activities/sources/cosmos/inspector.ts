@@ -1,7 +1,6 @@
 // Fetches the few whole blocks and block results that hold evidence or a slash, and tells what is in them.
 import { SECOND } from '../../../config/duration';
 import { formatNumber } from '../../../config/text';
-import { pause } from '../../waiting';
 import { NoAnswer } from '../nodes/failover';
 import type { Chain } from './chain';
 import type { Inspection } from './memory';
@@ -11,7 +10,11 @@ import type { Validator } from './validator';
 
 /** A longer span is not searched block by block. Its gap shows which blocks matter, once that is filled. */
 const WIDEST = 16;
-const TRIES = 4;
+/** With waits that double from a second, about four minutes. */
+const TRIES = 9;
+const TRIES_WHEN_LACKING = 2;
+
+const STOP_THE_NODES = 'stop every node that holds its key';
 
 const REASONS: Record<string, string> = { missing_signature: 'downtime', double_sign: 'a double sign' };
 
@@ -20,23 +23,42 @@ const isNarrow = ({ from, to }: Inspection): boolean => to - from < WIDEST;
 export class Inspector {
   constructor(private readonly chain: Chain) {}
 
-  /** Carries out one inspection. False when there was none to do. */
+  /** Tries one inspection. False when none was due. */
   async step(): Promise<boolean> {
     const { memory, reader } = this.chain;
     const isWalked = ({ to }: Inspection): boolean => memory.gaps.length === 0 && memory.cursor >= to - 1;
-    const inspection = memory.inspections.find(isNarrow) ?? memory.inspections.find(isWalked);
+    const candidates = memory.inspections.some(isNarrow)
+      ? memory.inspections.filter(isNarrow)
+      : memory.inspections.filter(isWalked);
+    const inspection = candidates.find(({ retryAt = 0 }) => retryAt <= Date.now());
     if (inspection === undefined || reader.pool.usable.length === 0) return false;
 
-    let isFound = false;
-    for (let height = inspection.to; height >= inspection.from && isNarrow(inspection); height -= 1) {
-      const concerned = await (inspection.of === 'evidence' ? this.findOffences(height) : this.findSlashes(height));
-      isFound ||= concerned.some(({ address }) => address === inspection.jailed);
-    }
+    const { found, failure } = await this.search(inspection);
     // If the nodes went away meanwhile, that says nothing about these blocks.
     if (reader.pool.usable.length === 0) return false;
-    if (!isFound) this.inferSlash(inspection);
+    const failures = (inspection.failures = (inspection.failures ?? 0) + 1);
+    // Even a node that says it lacks a block is asked again: it may only just have stored it.
+    if (failure && failures < (failure.isLacking ? TRIES_WHEN_LACKING : TRIES)) {
+      inspection.retryAt = Date.now() + SECOND * 2 ** (failures - 1);
+      return true;
+    }
+    if (!found.some(({ address }) => address === inspection.proven?.validator)) this.tellProven(inspection);
     memory.inspections = memory.inspections.filter((other) => other !== inspection);
     return true;
+  }
+
+  private async search(inspection: Inspection): Promise<{ found: Validator[]; failure?: NoAnswer }> {
+    const found: Validator[] = [];
+    let failure: NoAnswer | undefined;
+    for (let height = inspection.to; height >= inspection.from && isNarrow(inspection); height -= 1) {
+      try {
+        found.push(...(await (inspection.of === 'evidence' ? this.findOffences(height) : this.findSlashes(height))));
+      } catch (error) {
+        if (!(error instanceof NoAnswer)) throw error;
+        failure = error;
+      }
+    }
+    return { found, failure };
   }
 
   private async findOffences(height: number): Promise<Validator[]> {
@@ -46,7 +68,7 @@ export class Inspector {
         const lines = [
           `${validator.name} double signed at height ${formatNumber(offence.height)} on ${chain.name}`,
           `block ${formatNumber(height)} carries the evidence`,
-          'stop every node that holds its key',
+          STOP_THE_NODES,
         ];
         const values = { height: offence.height, evidence_block: height };
         chain.tell(
@@ -85,39 +107,32 @@ export class Inspector {
     );
   }
 
-  /** Many nodes discard block results. A jailing for downtime is a slash all the same. */
-  private inferSlash({ jailed, from, to }: Inspection): void {
+  /** Many nodes prune blocks or discard their results. What the modules' state proves is told all the same. */
+  private tellProven({ of, proven, from, to }: Inspection): void {
     const { chain } = this;
-    const validator = chain.validators.find(({ address }) => address === jailed);
-    if (validator === undefined || !chain.params?.slashesForDowntime) return;
+    const validator = chain.validators.find(({ address }) => address === proven?.validator);
+    if (proven === undefined || validator === undefined) return;
     const when =
       from === to ? `in block ${formatNumber(to)}` : `between blocks ${formatNumber(from)} and ${formatNumber(to)}`;
-    const lines = [
-      `${validator.name} was slashed for downtime on ${chain.name}`,
-      `that was ${when}`,
-      'no node could say by how much',
-    ];
-    chain.tell(
-      { rule: slashed, at: Date.now(), span: [from, to], lines, values: { reason: 'missing_signature' } },
-      validator,
-    );
+    if (of === 'evidence') {
+      const lines = [`${validator.name} double signed on ${chain.name}`, `it was tombstoned ${when}`, STOP_THE_NODES];
+      // The offence lies at some earlier height, where it may have been told already.
+      chain.tell({ rule: doubleSign, at: Date.now(), span: [0, to], lines }, validator);
+    } else if (proven.offence === 'double_sign' || chain.params?.slashesForDowntime) {
+      const headline = `${validator.name} was slashed for ${REASONS[proven.offence]} on ${chain.name}`;
+      const lines = [headline, `that was ${when}`, 'no node could say by how much'];
+      chain.tell(
+        { rule: slashed, at: Date.now(), span: [from, to], lines, values: { reason: proven.offence } },
+        validator,
+      );
+    }
   }
 
   private holdersOf(key: string): Validator[] {
     return this.chain.validators.filter(({ memory }) => memory.keys.includes(key));
   }
 
-  /** Nothing when no node would give it. A node that has only just stored a block has no results for it yet. */
-  private async fetch<T>(height: number, read: (rpc: CometRpc) => Promise<T[]>): Promise<T[]> {
-    const { reader, watch } = this.chain;
-    for (let tries = 1; ; tries += 1) {
-      try {
-        return await reader.ask(height, 'history', ({ client }) => read(client));
-      } catch (error) {
-        if (!(error instanceof NoAnswer)) throw error;
-        if (tries === TRIES || (error.isLacking && tries > 1)) return [];
-        await pause(tries * SECOND, watch.signal);
-      }
-    }
+  private fetch<T>(height: number, read: (rpc: CometRpc) => Promise<T>): Promise<T> {
+    return this.chain.reader.ask(height, 'history', ({ client }) => read(client));
   }
 }

@@ -13,6 +13,8 @@ export interface ValidatorMemory {
   last?: { height: number; jailed?: boolean; bonded?: boolean; tombstoned?: boolean; jailedUntil?: number };
   /** Their last word while it was not jailed. */
   free?: { height: number; jailedUntil: number };
+  /** The last block after which it was seen to be jailed. */
+  jailedAt?: number;
   /** The block by which it was seen to have become bonded. */
   bondedAt?: number;
 }
@@ -32,8 +34,10 @@ export interface Inspection {
   of: 'evidence' | 'slashes';
   from: number;
   to: number;
-  /** A validator, as written in the config, that is known to have been jailed for downtime in these blocks. */
-  jailed?: string;
+  /** What the modules' state proves to have happened in these blocks, to a validator as written in the config. */
+  proven?: { validator: string; offence: 'missing_signature' | 'double_sign' };
+  failures?: number;
+  retryAt?: number;
 }
 
 export interface CosmosMemory {

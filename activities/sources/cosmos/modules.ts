@@ -10,7 +10,7 @@ import { BondStatus, type Validator } from 'cosmjs-types/cosmos/staking/v1beta1/
 import { MINUTE, SECOND } from '../../../config/duration';
 import { oneLine } from '../../../config/text';
 import { pause } from '../../waiting';
-import { firstAnswer } from '../nodes/failover';
+import { firstAnswer, NoAnswer } from '../nodes/failover';
 import { NodeError } from '../nodes/node';
 import type { NodePool } from '../nodes/pool';
 import { hexOf, parseAddress } from './address';
@@ -68,6 +68,7 @@ class Cached<T> {
 export class Modules {
   readonly params = new Cached(15 * SECOND, () => this.fetchParams());
   readonly validators = new Cached(MINUTE, () => this.fetchValidators());
+  private readonly answered = new Set<string>();
 
   constructor(private readonly pool: NodePool<CometRpc>) {}
 
@@ -145,33 +146,53 @@ export class Modules {
     return all;
   }
 
-  private query<T>(
+  /** One node's word that there is no such module or entry counts only when no other node has it either. */
+  private async query<T>(
     path: string,
     request: Uint8Array,
     height: number,
     decode: (bytes: Uint8Array) => T,
   ): Promise<Answer<T>> {
+    const denials = new Set<'absent' | 'missing'>();
     const name = path.replace(/^\/cosmos\.(\w+)\..*\//, '$1 ');
-    return firstAnswer(this.pool.forTip(height), SECOND, async ({ client }): Promise<Answer<T>> => {
-      let reply = await client.query(path, request, height);
-      if (reply.code !== 0 && height > 0) {
-        // A node shows a height a moment before it has executed it, and may keep no state but the newest.
-        if (reply.code !== ABCI.notFound) await pause(100);
-        reply = await client.query(path, request, 0);
-      }
-      const { code, log = '', value } = reply;
-      // The code for an unknown path is also the catch-all, which a wrong address prefix gets too.
-      if (code === ABCI.notFound || (code !== 0 && /not found|bech32/i.test(log))) return 'missing';
-      if (code === ABCI.unknownPath) return 'absent';
-      if (code !== 0)
-        throw new NodeError('unreadable', `the ${name} query failed with code ${code}: ${client.endpoint.quote(log)}`);
-      try {
-        return { value: decode(Buffer.from(value ?? '', 'base64')), height: reply.height || height };
-      } catch {
-        throw new NodeError('unreadable', `the reply to the ${name} query is in an unknown shape`);
-      }
-    });
+    try {
+      return await firstAnswer(this.pool.forTip(height), SECOND, async ({ client }) => {
+        const { code, log = '', value, height: answeredAt } = await queryNear(client, path, request, height);
+        // The code for an unknown path is also the catch-all. It cannot mean that for a path that has answered before.
+        if (code === ABCI.notFound || (code !== 0 && /not found|bech32/i.test(log))) denials.add('missing');
+        else if (code === ABCI.unknownPath && !this.answered.has(path)) denials.add('absent');
+        if (code !== 0) {
+          throw new NodeError(
+            'unreadable',
+            `the ${name} query failed with code ${code}: ${client.endpoint.quote(log)}`,
+          );
+        }
+        try {
+          const decoded = decode(Buffer.from(value ?? '', 'base64'));
+          this.answered.add(path);
+          return { value: decoded, height: answeredAt || height };
+        } catch {
+          throw new NodeError('unreadable', `the reply to the ${name} query is in an unknown shape`);
+        }
+      });
+    } catch (error) {
+      if (!(error instanceof NoAnswer) || denials.size === 0) throw error;
+      return denials.has('missing') ? 'missing' : 'absent';
+    }
   }
+}
+
+/** A node shows a height a moment before it has executed it, and may keep no state but the newest. */
+async function queryNear(
+  rpc: CometRpc,
+  path: string,
+  request: Uint8Array,
+  height: number,
+): ReturnType<CometRpc['query']> {
+  const reply = await rpc.query(path, request, height);
+  if (reply.code === 0 || height === 0) return reply;
+  if (reply.code !== ABCI.notFound) await pause(100);
+  return rpc.query(path, request, 0);
 }
 
 function stakingInfoOf({ operatorAddress, description, jailed, status, consensusPubkey }: Validator): StakingInfo {

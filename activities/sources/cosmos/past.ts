@@ -5,8 +5,8 @@ import { count, formatNumber } from '../../../config/text';
 import { chainHalted } from '../nodes/rules';
 import type { Chain } from './chain';
 import type { Gap } from './memory';
-import { lengthOf } from './record';
-import { blocksUnknown, missedInARow } from './rules';
+import { hasSlot, lengthOf, type Run } from './record';
+import { blocksUnknown, inactive, missedInARow } from './rules';
 import type { Validator } from './validator';
 
 /** More than this in one gap are a pattern, not news. The longest are told. */
@@ -16,6 +16,7 @@ export function lookOver(chain: Chain, gap: Gap): void {
   for (const validator of chain.validators) {
     tellRuns(chain, validator, gap);
     findJailings(chain, validator, gap);
+    tellAbsences(chain, validator, gap);
   }
   tellHalts(chain, gap);
   if (gap.lost === 0) return;
@@ -33,21 +34,53 @@ function tellRuns(chain: Chain, validator: Validator, { from, to }: Gap): void {
   const ended = validator.record.runsIn(from - 1, to).filter((run) => run.to < chain.memory.cursor);
   const longest = ended.toSorted((a, b) => lengthOf(b) - lengthOf(a)).slice(0, MOST_RUNS_TOLD);
   for (const run of ended.filter((one) => longest.includes(one))) {
-    const [missed, began = Date.now(), over] = [lengthOf(run), chain.times.at(run.from), chain.times.at(run.to + 1)];
+    const [missed, began = Date.now()] = [lengthOf(run), chain.times.at(run.from)];
     const lines = [
       `${validator.name} missed ${count(missed, 'block')} in a row on ${chain.name}, in an outage that is past`,
       `that was blocks ${formatNumber(run.from)} to ${formatNumber(run.to)}, from ${new Date(began).toISOString()}`,
     ];
     const values = { missed, height: run.to, from_height: run.from };
-    const past = { measure: missed, lasted: over && over - began };
+    const past = { measure: heldLength(chain, validator, run) };
     chain.tell({ rule: missedInARow, at: began, span: [run.from, run.to], past, lines, values }, validator);
+  }
+}
+
+/** The length that a run had reached at least the rule's `for` before it ended. */
+function heldLength({ times, watch }: Chain, { address }: Validator, run: Run): number {
+  const wait = watch.rulesOf(address)[missedInARow.name]?.for ?? 0;
+  const latest = (times.at(run.to + 1) ?? Infinity) - wait;
+  let { to } = run;
+  while (wait > 0 && to >= run.from && (times.at(to) ?? 0) > latest) to -= 1;
+  return lengthOf({ ...run, to });
+}
+
+/** Spells outside the active set that ended in the gap, and that no jailing explains. */
+function tellAbsences(chain: Chain, validator: Validator, { from, to }: Gap): void {
+  const { record, memory, name } = validator;
+  for (let back = from; back <= to; back += 1) {
+    if (record.at(back - 1) !== 'inactive' || !hasSlot(record.at(back))) continue;
+    let left = back - 1;
+    while (record.at(left - 1) === 'inactive') left -= 1;
+    const [began = Date.now(), over = began] = [chain.times.at(left), chain.times.at(back)];
+    const wasJailed =
+      (memory.jailedAt ?? -Infinity) >= left - 2 ||
+      (memory.last?.jailedUntil ?? 0) >= (chain.times.at(left - 2) ?? began);
+    if (wasJailed || !hasSlot(record.at(left - 1))) continue;
+    const lines = [
+      `${name} was outside the active set of ${chain.name} for ${count(back - left, 'block')}, and is back`,
+      `that was blocks ${formatNumber(left)} to ${formatNumber(back - 1)}`,
+    ];
+    // Staking shows the departure, and the live alert comes, up to three heights before the commits do.
+    const span: [number, number] = [left - 3, back - 1];
+    const values = { height: back - 1, from_height: left };
+    chain.tell({ rule: inactive, at: began, span, past: { lasted: over - began }, lines, values }, validator);
   }
 }
 
 /** A validator that block H jails still has a slot in commits H and H+1. */
 function findJailings(chain: Chain, { record }: Validator, { from, to }: Gap): void {
   for (let height = Math.max(from, 3); height <= to; height += 1) {
-    const hasLeft = record.at(height) === 'inactive' && !['inactive', 'unknown'].includes(record.at(height - 1));
+    const hasLeft = record.at(height) === 'inactive' && hasSlot(record.at(height - 1));
     if (hasLeft && chain.params !== null)
       chain.memory.inspections.push({ of: 'slashes', from: height - 2, to: height - 2 });
   }

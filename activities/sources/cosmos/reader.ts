@@ -66,8 +66,8 @@ export class Reader {
         return await (claimsIt ? this.soon(() => read(node)) : read(node));
       } catch (error) {
         const isAtFault = error instanceof NodeError && (claimsIt || error.kind !== 'lacking');
+        if (isAtFault && !node.fault) this.pool.hurry(node);
         if (isAtFault && !node.outage) node.fault = error.message;
-        if (isAtFault) this.pool.hurry(node);
         throw error;
       }
     });

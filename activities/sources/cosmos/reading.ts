@@ -1,9 +1,9 @@
 // Gathers what the rules need to know about one validator. A part that is absent is unknown.
 import { firstThreshold, type RuleSet } from '../../../config/rule-settings';
 import { ailmentOf, type NodeReading } from '../nodes/rules';
-import type { Chain, Company } from './chain';
+import { type Chain, type Company, MARGIN } from './chain';
 import { type Forecast, forecast, type SlashingWindow } from './forecast';
-import { isWell, lengthOf } from './record';
+import { type BlockState, hasSlot, isWell, lengthOf } from './record';
 import type { Standing, Validator } from './validator';
 
 export interface Outlook extends Forecast, SlashingWindow {
@@ -44,7 +44,7 @@ export function readValidator(
   const state = validator.record.at(cursor);
   const standing = validator.failure === null ? validator.standing : undefined;
   // While it is outside the set it neither signs nor misses, and an alert about its signing stays as it is.
-  const isVoting = (isWell(state) || state === 'missed') && validator.standing?.staking?.jailed !== true;
+  const isVoting = hasSlot(state) && validator.standing?.staking?.jailed !== true;
   const outlook = isVoting ? outlookOf(chain, validator) : undefined;
   return {
     ...blind,
@@ -54,7 +54,7 @@ export function readValidator(
     isActive: isActive(validator, cursor),
     ailments: ailmentsOf(validator, nodes, now),
     company: state === 'missed' ? chain.tip.company : undefined,
-    streak: isWell(state) || state === 'missed' ? streakOf(chain, validator) : undefined,
+    streak: hasSlot(state) ? streakOf(chain, validator) : undefined,
     ...(isVoting && {
       outlook,
       isMissing: isMissing(validator, cursor, outlook),
@@ -92,7 +92,7 @@ function streakOf({ memory: { cursor }, times }: Chain, { record }: Validator): 
 }
 
 function recentOf(
-  { memory: { cursor, gaps }, times }: Chain,
+  { memory: { cursor }, times }: Chain,
   { record }: Validator,
   rules: RuleSet,
 ): ValidatorReading['recent'] {
@@ -101,21 +101,25 @@ function recentOf(
   // A run that has an alert of its own must not raise a second one that outlasts it.
   const mostOfARun = inARow ? firstThreshold(inARow) - 1 : Infinity;
   const oldest = (times.at(cursor) ?? 0) - own.within;
-  let [missed, scattered, run] = [0, 0, 0];
-  for (let height = cursor; (times.at(height) ?? -Infinity) > oldest; height -= 1) {
+  const recent = { missed: 0, scattered: 0, within: own.within, partial: false };
+  for (let [height, run] = [cursor, 0]; height > Math.max(0, cursor - MARGIN); height -= 1) {
+    if ((times.at(height) ?? Infinity) <= oldest) break;
+    if (record.at(height) === 'unknown') return { ...recent, partial: true };
     run = record.at(height) === 'missed' ? run + 1 : 0;
-    if (run > 0) missed += 1;
-    if (run > 0 && run <= Math.max(1, mostOfARun)) scattered += 1;
+    if (run > 0) recent.missed += 1;
+    if (run > 0 && run <= Math.max(1, mostOfARun)) recent.scattered += 1;
   }
-  return { missed, scattered, within: own.within, partial: gaps.length > 0 };
+  return recent;
 }
 
-/** One stray miss must not page, and one stray signature must not end the page. */
-function isMissing({ record }: Validator, cursor: number, outlook: Outlook | undefined): boolean {
-  const missesIn = (blocks: number): number =>
-    Array.from({ length: blocks }, (_, age) => record.at(cursor - age)).filter((state) => state === 'missed').length;
+/** One stray miss must not page, and one stray signature must not end the page. Nothing if unknown heights decide. */
+function isMissing({ record }: Validator, cursor: number, outlook: Outlook | undefined): boolean | undefined {
+  const newest = Array.from({ length: Math.min(10, cursor) }, (_, age) => record.at(cursor - age));
   const isAtTheBrink = (outlook?.jailHeight ?? Infinity) - (cursor + 1) <= 3;
-  return missesIn(3) > 0 && (missesIn(10) >= 3 || isAtTheBrink);
+  const verdict = (isMiss: (state: BlockState) => boolean): boolean =>
+    newest.slice(0, 3).some(isMiss) && (newest.filter(isMiss).length >= 3 || isAtTheBrink);
+  const known = verdict((state) => state === 'missed');
+  return known === verdict((state) => state === 'missed' || state === 'unknown') ? known : undefined;
 }
 
 function isActive(validator: Validator, cursor: number): boolean | undefined {

@@ -9,6 +9,8 @@ export type BlockState = (typeof STATES)[number];
 /** Slashing punishes only absence; a nil vote counts as signed. */
 export const isWell = (state: BlockState): boolean => state === 'signed' || state === 'proposed' || state === 'nil';
 
+export const hasSlot = (state: BlockState): boolean => isWell(state) || state === 'missed';
+
 /** Consecutive misses, both ends included. */
 export interface Run {
   from: number;

@@ -76,7 +76,7 @@ const missedInWindow = rule<Reading>({
 const missedRecently = rule<Reading>({
   name: 'missed_recently',
   about:
-    'The validator missed this many blocks `within` a time, in a row or not. ' +
+    'The validator missed this many blocks `within` a time, in a row or not, among the last 20,000. ' +
     'A run that is long enough for `missed_in_a_row` counts only up to just below that threshold.',
   unit: 'blocks',
   defaults: { warning: 20, within: '10m', repeat: '1h' },
@@ -144,7 +144,7 @@ const tombstoned = rule<Reading>({
   recovery: ({ name, chain }) => `${name} is no longer tombstoned on ${chain}`,
 });
 
-const inactive = rule<Reading>({
+export const inactive = rule<Reading>({
   name: 'inactive',
   about: 'The validator is outside the active set, and not because it is jailed. Also at the first start.',
   unit: 'none',
@@ -216,6 +216,12 @@ export const blocksUnknown = eventRule(
   'blocks_unknown',
   'info',
   'After a gap, some heights could be read from no node.',
+);
+
+export const chainRestarted = eventRule(
+  'chain_restarted',
+  'warning',
+  'Every node is on a new chain id, with no `chain_id` in the config, or the chain has begun again at a low height.',
 );
 
 /** The rules that cannot run without each module. */

@@ -90,6 +90,7 @@ export class Standings {
       jailedUntil: signing?.jailedUntil,
     };
 
+    if (staking?.jailed) memory.jailedAt = height;
     if (signing && staking?.jailed === false) {
       // Only a jailing moves this time. The monitor drops the event if it has already told of that jailing.
       if (free !== undefined && signing.jailedUntil > free.jailedUntil) {
@@ -106,9 +107,11 @@ export class Standings {
     const span = { from: Math.min(last.height + 1, height), to: height };
     if (staking?.bonded && last.bonded === false) memory.bondedAt = height;
     if (signing?.tombstoned && last.tombstoned === false) {
-      chain.memory.inspections.push({ of: 'evidence', ...span });
+      const proven = { validator: validator.address, offence: 'double_sign' } as const;
+      chain.memory.inspections.push({ of: 'evidence', ...span, proven }, { of: 'slashes', ...span, proven });
     } else if (signing && signing.jailedUntil > (last.jailedUntil ?? Infinity)) {
-      chain.memory.inspections.push({ of: 'slashes', ...span, jailed: validator.address });
+      const proven = { validator: validator.address, offence: 'missing_signature' } as const;
+      chain.memory.inspections.push({ of: 'slashes', ...span, proven });
     } else if (staking?.jailed && last.jailed === false) {
       chain.memory.inspections.push({ of: 'slashes', ...span });
     }

@@ -68,5 +68,6 @@ export class Node<Client> {
   failed(error: NodeError, askedAt: number): void {
     this.outage = { since: askedAt, partial: this.status === undefined, ...this.outage, error };
     this.fault = this.lag = this.stall = this.askedAt = undefined;
+    this.hasKeptUp = false;
   }
 }

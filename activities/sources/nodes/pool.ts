@@ -1,5 +1,5 @@
 import { SECOND } from '../../../config/duration';
-import { Bell } from '../../waiting';
+import { Bell, pause } from '../../waiting';
 import type { Spell } from '../rule';
 import { type Node, NodeError, type NodeStatus } from './node';
 
@@ -7,6 +7,7 @@ import { type Node, NodeError, type NodeStatus } from './node';
 const SLACK = 2;
 /** With no `chain_id` in the config, how long slower nodes get to have their say on which chain this is. */
 const ELECTION = SECOND;
+const SHORTEST_BREAK = 100;
 
 export interface PoolOptions<Client> {
   /** From the config. It is never overruled. */
@@ -27,6 +28,7 @@ export class NodePool<Client> {
   stillness: Spell = { since: Date.now(), partial: true };
   private blindness: Spell | undefined;
   private hasSeen = false;
+  private hasReadHead = false;
   private firstAnswerAt = Infinity;
   private readonly bells = new Map<Node<Client>, Bell>();
 
@@ -60,7 +62,8 @@ export class NodePool<Client> {
   }
 
   private get current(): Node<Client>[] {
-    return this.answering.filter(({ status, height }) => !status?.syncing && height >= this.head - SLACK);
+    const lowest = this.head - (this.hasReadHead ? SLACK : 0);
+    return this.answering.filter(({ status, height }) => !status?.syncing && height >= lowest);
   }
 
   /** Whom to ask about the present, best first. A node at fault is the last resort. */
@@ -78,6 +81,7 @@ export class NodePool<Client> {
   }
 
   reached(head: number): void {
+    this.hasReadHead = true;
     if (head <= this.head) return;
     // With nothing to compare it to, a first height is no proof that the chain moves.
     if (this.head > 0) this.stillness = { since: Date.now(), partial: false };
@@ -87,6 +91,8 @@ export class NodePool<Client> {
   /** Since when no node has been usable. Nothing while one is, or may yet turn out to be. */
   blindSpell(every: number, now: number): Spell | undefined {
     if (this.usable.length > 0) {
+      // Time in which nobody could look is no time without a block.
+      if (this.blindness) this.stillness = { since: now, partial: true };
       [this.blindness, this.hasSeen] = [undefined, true];
     } else if (this.isSettled) {
       // Starting with the outages that caused it makes this due no later than they are, and so it explains them.
@@ -110,7 +116,9 @@ export class NodePool<Client> {
         await this.probe(node);
         onChange(node);
         if (await this.verify(node)) onChange(node);
-        await bell.wait(interval(node));
+        // However often a node is hurried, it is not asked without a break.
+        await pause(SHORTEST_BREAK, signal);
+        await bell.wait(interval(node) - SHORTEST_BREAK);
       }
     };
     await Promise.all(this.nodes.map(keepAsking));

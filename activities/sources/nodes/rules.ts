@@ -20,7 +20,9 @@ export interface ChainReading {
   usable: number;
   blindness?: Spell;
   stillness: Spell;
+  /** The newest height that has been read, and the newest that a node claims. */
   head: number;
+  bestHeight: number;
   now: number;
 }
 
@@ -140,7 +142,10 @@ export const chainHalted = timedRule<ChainReading>({
   name: 'chain_halted',
   about: 'Nodes answer, and none has a new block.',
   defaults: { warning: '2m', critical: '5m', repeat: '1h' },
-  spell: ({ usable, head, stillness }) => (usable > 0 && head > 0 ? stillness : UNKNOWN),
+  spell({ usable, head, bestHeight, stillness }) {
+    if (usable === 0 || head === 0) return UNKNOWN;
+    return bestHeight > head ? undefined : stillness;
+  },
   describe: ({ chain, head, usable }) => ({
     lines: [
       `No block has followed ${formatNumber(head)} on ${chain}`,

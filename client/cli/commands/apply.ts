@@ -9,7 +9,6 @@ export async function apply(options: CommonOptions): Promise<void> {
   const config = readConfig(options, registry);
   const control = await connect(config);
   const { request, problems, ...result } = await control.apply({ fingerprint: fingerprintOfConfig(config) });
-  if (problems !== undefined)
-    throw new Error([...problems, 'The config that was running is still in force.'].join('\n'));
+  if (problems !== undefined) throw new Error(problems.join('\n'));
   print(options, result, describeApplied(result));
 }

@@ -215,6 +215,7 @@ test('a chain that is reset starts a new record', async () => {
   for (let block = 0; block < 5; block += 1) simulated.produce(Date.now() + 60_000);
   await eventually(async () => (await monitor.height()) === 4);
   expect(await monitor.states(alice.operator, 100, 101)).toEqual(['unknown', 'unknown']);
+  await pager.receives(event('chain_restarted'));
   await chain.miss(alice, 3);
   await pager.receives(firing('missed_in_a_row'));
 });
@@ -248,4 +249,94 @@ test('a check is not complete while a stuck workflow has yet to act on it', asyn
   expect(await checkedAt()).toBeLessThanOrEqual(reportedAt);
   monitor.areWorkflowsStuck = false;
   await soon(async () => expect(await checkedAt()).toBeGreaterThan(reportedAt));
+});
+
+test('an outage in the middle of a gap is told, though another was open before it and a third is open now', async () => {
+  const { chain, alice, pager, monitor } = await rig();
+  await monitor.start();
+  await chain.miss(alice, 3);
+  await pager.receives(firing('missed_in_a_row'));
+  await monitor.stop();
+  for (const missed of [50, 30]) {
+    chain.unseen(alice, 'commit', 10);
+    chain.unseen(alice, 'absent', missed);
+  }
+  await monitor.start();
+  const [past] = await pager.receivesAll(
+    event('missed_in_a_row'),
+    resolved('missed_in_a_row'),
+    firing('missed_in_a_row'),
+  );
+  expect(past.values.missed).toBe(50);
+  await pager.receivesNothingMore(300);
+});
+
+test('a spell outside the active set during downtime is reported', async () => {
+  const { chain, alice, pager, monitor } = await rig();
+  await monitor.start();
+  await monitor.stop();
+  for (const hasStake of [false, true]) {
+    alice.hasStake = hasStake;
+    chain.unseen(alice, 'commit', 50);
+  }
+  await monitor.start();
+  expect((await pager.receives(event('inactive'))).summary).toContain('outside the active set of hub for 50 blocks');
+  await pager.receivesNothingMore(300);
+});
+
+test('a past outage counts only for what it had reached for as long as `for` asks', async () => {
+  const { simulated, alice, pager, monitor } = await rig({
+    rules: { missed_in_a_row: { warning: 2, critical: 5, for: '3s' } },
+  });
+  await monitor.start();
+  await monitor.stop();
+  for (const [second, vote] of [...'smmmmmmss'].entries()) {
+    alice.vote = vote === 'm' ? 'absent' : 'commit';
+    simulated.produce(simulated.blocks.get(30).time + (second + 1) * 1000);
+  }
+  await monitor.start();
+  await pager.receives(event('missed_in_a_row', { severity: 'warning' }));
+});
+
+test('unknown heights do not count as signed, so they end no incident', async () => {
+  const rules = {
+    missed_in_a_row: 'off',
+    blocks_unknown: 'off',
+    time_to_jail: { critical: '1h' },
+    missed_recently: { warning: 3 },
+  };
+  const { chain, simulated, alice, nodes, pager, monitor } = await rig({ rules });
+  await monitor.start();
+  await chain.miss(alice, 3);
+  await pager.receivesAll(firing('time_to_jail'), firing('missed_recently'));
+  await monitor.stop();
+  chain.unseen(alice, 'absent', 20);
+  nodes[0].prunedBelow = simulated.height - 1;
+  await monitor.start();
+  await filled(monitor);
+  await chain.miss(alice, 1);
+  await pager.receivesNothingMore();
+});
+
+test.each([
+  ['fails for a while', 'overloaded', 'carries the evidence'],
+  ['is pruned', 'height is not available, lowest height is 99', 'it was tombstoned'],
+])('a double sign is reported when its block %s', async (_, reason, words) => {
+  const { chain, simulated, alice, nodes, pager, monitor } = await rig();
+  await monitor.start();
+  nodes[0].refuse('block', reason);
+  simulated.doubleSign(alice);
+  await chain.blocks(4);
+  if (reason === 'overloaded') {
+    await eventually(() => nodes[0].callsTo('block').length >= 5);
+    nodes[0].intercept = undefined;
+  }
+  const [doubleSign] = await pager.receivesAll(
+    event('double_sign'),
+    event('slashed'),
+    firing('jailed'),
+    firing('tombstoned'),
+  );
+  expect(doubleSign.summary).toContain(words);
+  await pager.receivesNothingMore(2500);
 });

@@ -142,6 +142,28 @@ describe('a node that fails', () => {
     expect(isWaiting).toBe(true);
   });
 
+  test('one that refuses commits is asked at the usual pace, and not hammered', async () => {
+    const { simulated, nodes, monitor, hub } = await rig();
+    hub.every = '3s';
+    await monitor.start();
+    nodes[0].refuse('commit', 'rate limit');
+    const [before, since] = [nodes[0].calls.length, Date.now()];
+    simulated.produce();
+    await sleep(2000);
+    expect(nodes[0].calls.length - before).toBeLessThan((Date.now() - since) / 100);
+  });
+
+  test("one node's catch-all error is not taken for a chain without modules", async () => {
+    const made = await rig({ nodes: [{}, {}] });
+    await made.monitor.start();
+    made.nodes[0].interceptQuery = () => ({ code: 6, log: 'panic: unknown request' });
+    await pagesAsUsual(made);
+    await made.monitor.stop();
+    await made.monitor.start();
+    await made.pager.receivesNothingMore(500);
+    expect((await made.monitor.status()).validators[0].missed_in_window).toBe(3);
+  });
+
   test('one that claims a height which it cannot serve does not blind the monitor', async () => {
     const made = await rig({ nodes: [{}, {}], rules: { source_unreadable: { for: '0' } } });
     await made.monitor.start();
@@ -191,6 +213,29 @@ describe('a node that fails', () => {
 });
 
 describe('heights', () => {
+  test('time in which no node could be read does not count toward a halt', async () => {
+    const { chain, alice, nodes, pager, monitor } = await rig({
+      rules: { chain_halted: { warning: 'off', critical: '4s' } },
+    });
+    await monitor.start();
+    await chain.blocks(1);
+    await nodes[0].stop();
+    await sleep(4500);
+    chain.unseen(alice, 'commit', 5);
+    nodes[0].intercept = async (method, _, usual) => (method === 'commit' && (await sleep(1500)), usual());
+    await nodes[0].start();
+    await pager.receivesNothingMore(3000);
+  });
+
+  test('after a restart, an only node that is frozen just below the cursor is no usable node', async () => {
+    const { simulated, nodes, pager, monitor } = await rig({ rules: { no_usable_node: { warning: '500ms' } } });
+    await monitor.start();
+    await monitor.stop();
+    nodes[0].frozenAt = simulated.height - 1;
+    await monitor.start();
+    await pager.receives(firing('no_usable_node'));
+  });
+
   test('a frozen node among moving ones is node_stuck, and no halt', async () => {
     const rules = { node_stuck: { warning: '1s' }, chain_halted: { warning: '5s' } };
     const { simulated, nodes, pager, monitor } = await rig({
@@ -203,6 +248,9 @@ describe('heights', () => {
     expect((await pager.receives(firing('node_stuck', { subject: 'node-1' }))).summary).toMatch(/stuck at block 5 for/);
     await monitor.stop();
     await monitor.start();
+    await nodes[0].stop();
+    await soon(async () => expect((await monitor.status()).nodes[0].problem).toMatch(/down/));
+    await nodes[0].start();
     await pager.receivesNothingMore();
     nodes[0].frozenAt = undefined;
     await pager.receives(resolved('node_stuck'));

@@ -112,12 +112,12 @@ function recentOf(
   return recent;
 }
 
-/** One stray miss must not page, and one stray signature must not end the page. Nothing if unknown heights decide. */
+/** A few stray misses must not page, and one stray signature must not end the page. Nothing if unknown heights decide. */
 function isMissing({ record }: Validator, cursor: number, outlook: Outlook | undefined): boolean | undefined {
   const newest = Array.from({ length: Math.min(10, cursor) }, (_, age) => record.at(cursor - age));
   const isAtTheBrink = (outlook?.jailHeight ?? Infinity) - (cursor + 1) <= 3;
   const verdict = (isMiss: (state: BlockState) => boolean): boolean =>
-    newest.slice(0, 3).some(isMiss) && (newest.filter(isMiss).length >= 3 || isAtTheBrink);
+    newest.slice(0, 3).some(isMiss) && (newest.filter(isMiss).length >= 5 || isAtTheBrink);
   const known = verdict((state) => state === 'missed');
   return known === verdict((state) => state === 'missed' || state === 'unknown') ? known : undefined;
 }

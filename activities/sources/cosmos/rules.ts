@@ -93,7 +93,7 @@ const missedRecently = rule<Reading>({
 const timeToJail = rule<Reading>({
   name: 'time_to_jail',
   about:
-    'The validator is missing blocks and could be jailed this soon. It counts as missing from three misses in ten ' +
+    'The validator is missing blocks and could be jailed this soon. It counts as missing from five misses in ten ' +
     'blocks until it has signed three in a row, and from the first miss when three more would jail it.',
   unit: 'duration',
   lowerIsWorse: true,

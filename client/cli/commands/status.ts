@@ -44,7 +44,7 @@ function incidentLines({
   acknowledged,
 }: IncidentStatus): string[] {
   const notes = [
-    `${rule} since ${formatDuration(Date.now() - Date.parse(started_at))} ago`,
+    `${rule} for ${formatDuration(Date.now() - Date.parse(started_at))}`,
     muted && 'muted',
     acknowledged && `acknowledged${acknowledged.by ? ` by ${acknowledged.by}` : ''}`,
     unconfirmed && 'cannot be judged at present',

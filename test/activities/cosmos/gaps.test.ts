@@ -307,7 +307,7 @@ test('unknown heights do not count as signed, so they end no incident', async ()
   };
   const { chain, simulated, alice, nodes, pager, monitor } = await rig({ rules });
   await monitor.start();
-  await chain.miss(alice, 3);
+  await chain.miss(alice, 5);
   await pager.receivesAll(firing('time_to_jail'), firing('missed_recently'));
   await monitor.stop();
   chain.unseen(alice, 'absent', 20);

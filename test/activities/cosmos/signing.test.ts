@@ -194,12 +194,12 @@ describe('the window', () => {
     await pager.receivesNothingMore(200);
   });
 
-  test('time_to_jail ignores a stray miss, fires on a run, and resolves after three signed blocks', async () => {
+  test('time_to_jail ignores stray misses, fires on a run, and resolves after three signed blocks', async () => {
     const rules = { missed_in_a_row: 'off', time_to_jail: { critical: '1h' } };
     const { chain, simulated, alice, pager, monitor } = await rig({ simulation: small, rules });
     await monitor.start();
     const firstMiss = simulated.height;
-    await chain.miss(alice, 2);
+    await chain.miss(alice, 4);
     await pager.receivesNothingMore(100);
     await chain.miss(alice, 1);
     expect((await pager.receives(firing('time_to_jail', { severity: 'critical' }))).values.jail_height).toBe(

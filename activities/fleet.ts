@@ -65,7 +65,11 @@ export function fleetActivities({ config, store, client, searchable }: Dependenc
           await inParallel(
             monitors.filter((monitor) => monitor.kind === kind),
             WIDTH,
-            ({ id, spec }) => startOrSignal(kind, id, { spec, inherited: mutes }, 'assignMonitor', { spec, restarted }),
+            ({ id, spec }) =>
+              startOrSignal(kind, id, { spec, inherited: spec.parent === undefined ? mutes : [] }, 'assignMonitor', {
+                spec,
+                restarted,
+              }),
           );
         }
         // Monitors close their incidents as they retire or lose a channel, so channels go last.

@@ -38,8 +38,9 @@ export async function startWorker(target: TemporalTarget, config: LiveConfig, st
     activities: createActivities({ config, store, client, searchable: await isSearchable(connection, client, target) }),
     // Each chain holds a slot for good, and two while it restarts. A delivery must never wait for one.
     maxConcurrentActivityTaskExecutions: 2 * LIMITS.chains + LIMITS.channels + 500,
-    // After a crash, this is how long a workflow's next step waits for the dead worker.
-    stickyQueueScheduleToStartTimeout: SECOND,
+    // After a crash, this is how long a workflow's next step waits for the dead worker. Much less, and a busy
+    // worker would be taken for dead too, and have to replay whole histories.
+    stickyQueueScheduleToStartTimeout: 4 * SECOND,
   });
   const ended = worker.run();
   return {

@@ -91,6 +91,7 @@ async function apply(state: FleetState, monitor: Monitor, input: Signals['apply'
     await alignWorkflows({ retire: retired, restarted, mutes: monitor.state.mutes });
     [state.workflows, state.isUnfinished] = [plan.workflows, false];
     monitor.assign({ ...SPEC, members: plan.monitors.map((id) => ({ id })) });
+    monitor.briefMembers();
     return { request, added: added.slice(0, 100), retired: retired.slice(0, 100), need_restart: plan.needRestart };
   } catch (error) {
     [state.isUnfinished, state.inspectAt] = [true, Date.now() + RETRY_AFTER];

@@ -1,9 +1,11 @@
+import { isDeepStrictEqual } from 'node:util';
 import { SECOND } from '../../config/duration';
 import type { RuleSet } from '../../config/rule-settings';
 import { messageOf, oneLine } from '../../config/text';
 import type { WatchRequest } from '../../workflows/contract/activities';
 import type { SourceEvent } from '../../workflows/contract/findings';
 import { chainId } from '../../workflows/contract/ids';
+import type { Reading } from '../store/progress';
 import type { Store } from '../store/store';
 import type { Track } from '../store/track';
 import { Bell, pause } from '../waiting';
@@ -42,6 +44,7 @@ export class Watch {
   private readonly stopper = new AbortController();
   private readonly reporters = new Map<string, Reporter>();
   private readonly readings = new Map<string, object>();
+  private readonly savedReadings = new Map<string, Reading>();
   private readonly bell: Bell;
   private events: Checkpoint['events'] = {};
   private lease: number | undefined;
@@ -102,6 +105,8 @@ export class Watch {
 
   report(accounts: Account[], now: number): void {
     for (const { monitor, reading, position, ...judgement } of accounts) {
+      // Before the first check there is only that nothing is known, which is not worth a signal.
+      if (reading === undefined && judgement.findings.length === 0 && !this.readings.has(monitor)) continue;
       const reporter = this.reporterOf(monitor);
       const own = monitor === chainId(this.chain) ? [this.judgeStore(now)] : [];
       reporter.update({ ...together([judgement, ...own]), position }, now);
@@ -156,17 +161,25 @@ export class Watch {
     const kept = Object.entries({ ...this.events, ...Object.fromEntries(pending) });
     const events = Object.fromEntries(kept.filter(([, queue]) => queue.length > 0));
     const pages = tracks.flatMap((track) => track.takeChanges());
-    const readings = [...this.readings].flatMap(([monitor, data]) => {
-      const checkedAt = this.reporters.get(monitor)?.checkedAt;
-      return checkedAt === undefined ? [] : { monitor, checkedAt, freshUntil: checkedAt + FRESH_FOR, data };
-    });
+    const readings = this.unsavedReadings();
     const progress = { checkpoint: { state, events }, pages, readings, dropPages: this.dropPages };
     try {
       if (!(await this.store.progress.save(this.chain, this.lease, progress))) this.stop();
+      for (const reading of readings) this.savedReadings.set(reading.monitor, reading);
     } catch (error) {
       for (const track of tracks) track.keepChanges(pages);
       throw error;
     }
+  }
+
+  private unsavedReadings(): Reading[] {
+    return [...this.readings].flatMap(([monitor, data]) => {
+      const [checkedAt, saved] = [this.reporters.get(monitor)?.checkedAt, this.savedReadings.get(monitor)];
+      if (checkedAt === undefined) return [];
+      const isSame =
+        saved && Math.abs(checkedAt - saved.checkedAt) < FRESH_FOR / 5 && isDeepStrictEqual(data, saved.data);
+      return isSame ? [] : { monitor, checkedAt, freshUntil: checkedAt + FRESH_FOR, data };
+    });
   }
 
   /** Paging never depends on the read model. Its failure becomes a finding. */

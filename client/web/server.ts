@@ -2,7 +2,7 @@ import { createHash, timingSafeEqual } from 'node:crypto';
 import fastify, { type FastifyError, type FastifyInstance } from 'fastify';
 import type { LiveConfig } from '../../activities/live-config';
 import { log } from '../../activities/log';
-import { plannedMonitors } from '../../activities/plan';
+import { type PlannedMonitor, plannedMonitors } from '../../activities/plan';
 import type { Store } from '../../activities/store/store';
 import { SECOND } from '../../config/duration';
 import { codeOf, messageOf } from '../../config/text';
@@ -31,6 +31,12 @@ export async function startWeb({ config, store, isTemporalWell }: WebDependencie
   const isLetIn = (authorization = ''): boolean =>
     token === undefined || timingSafeEqual(digest(authorization), digest(`Bearer ${token}`));
 
+  let plan = { of: config.current, monitors: plannedMonitors(config.current) };
+  const plannedNow = (): PlannedMonitor[] => {
+    if (plan.of !== config.current) plan = { of: config.current, monitors: plannedMonitors(config.current) };
+    return plan.monitors;
+  };
+
   app.addHook('onRequest', async (request, reply) => {
     reply.headers({ 'cache-control': 'no-store', 'x-content-type-options': 'nosniff' });
     if (request.routeOptions.url?.startsWith('/api/') && !isLetIn(request.headers.authorization)) {
@@ -51,7 +57,7 @@ export async function startWeb({ config, store, isTemporalWell }: WebDependencie
   app.get('/readyz', async (_request, reply) => {
     const [records, isWell] = await Promise.all([store.monitors.all(), isTemporalWell()]);
     const byId = new Map(records.map((record) => [record.id, record]));
-    const silent = plannedMonitors(config.current).filter(({ id }) => !isReady(byId.get(id), Date.now(), startedAt));
+    const silent = plannedNow().filter(({ id }) => !isReady(byId.get(id), Date.now(), startedAt));
     const notReady = [...(isWell ? [] : ['temporal']), ...silent.map(({ id }) => id)];
     return reply.code(notReady.length > 0 ? 503 : 200).send({ ready: notReady.length === 0, not_ready: notReady });
   });

@@ -24,7 +24,7 @@ export interface Alignment {
   /** Workflows that the config no longer names. */
   retire: string[];
   restarted: boolean;
-  /** What a new monitor starts out with, so that it cannot page before it hears of them. */
+  /** What a new chain starts out with, so that it cannot page before it hears of them. It tells its own members. */
   mutes: Mute[];
 }
 

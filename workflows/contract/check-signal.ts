@@ -116,7 +116,7 @@ const SCHEMAS: { [Name in SignalName]: z.ZodType<Signals[Name]> } = {
   assignMonitor: z.object({ spec: monitorSpec, restarted: z.boolean() }),
   assignChannel: z.object({ spec: z.object({ name: text, fingerprint: text }) }),
   retire: z.unknown(),
-  inherit: z.object({ mutes: z.array(mute), rules: rules.optional() }),
+  inherit: z.object({ mutes: z.array(mute).optional(), rules: rules.optional() }),
   refresh: z.unknown(),
   report: z.object({
     epoch: number,

@@ -31,7 +31,7 @@ export interface Signals {
   assignChannel: { spec: ChannelSpec };
   retire: unknown;
   /** From a monitor to its members. */
-  inherit: { mutes: Mute[]; rules?: Record<string, RuleSet> };
+  inherit: { mutes?: Mute[]; rules?: Record<string, RuleSet> };
   /** From a member to the monitor that runs its source: a fresh reading is needed. */
   refresh: unknown;
   report: Report;

@@ -76,6 +76,10 @@ function configure(monitor: Monitor, input: Signals['configure']): void {
   if (spec.parent === undefined) {
     const changed = chosen.map(([subject, rules]) => [subject, overridden(rules, overrides.data)] as const);
     monitor.assign({ ...spec, rules: { ...spec.rules, ...Object.fromEntries(changed) } });
+    for (const [subject, rules] of changed) {
+      const member = spec.members.find((one) => one.subject === subject);
+      if (member) monitor.post.send(member.id, 'inherit', { rules: { [subject]: rules } });
+    }
     return;
   }
   // The parent's source does the judging, so the parent makes the change and hands it back down.

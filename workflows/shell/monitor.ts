@@ -49,7 +49,7 @@ export class Monitor {
   async run(extension: Extension = {}): Promise<'retired' | 'continue'> {
     setHandler(defineQuery(STATUS_QUERY), () => ({ ...this.status(), ...extension.status?.() }));
     setHandler(defineQuery<Receipt>(PING_QUERY), () => this.state.ledger.latest ?? { epoch: 0, sequence: 0 });
-    if (workflowInfo().continuedFromExecutionRunId === undefined) this.briefMembers();
+    if (workflowInfo().continuedFromExecutionRunId === undefined) this.briefNewMembers();
     listen({ ...controls(this), ...this.handlers(), ...extension.handlers }, this.state.ignored, () => this.step());
     this.step();
     void this.publisher.run();
@@ -91,18 +91,20 @@ export class Monitor {
     if (sourceOf(spec) !== sourceOf(before)) this.readingsAsked += 1;
     machine.retune(ledger, before.rules, spec.rules);
     this.state.spec = spec;
-    this.briefMembers();
   }
 
-  /** Tells each member the mutes that cover it and the rules that it is judged by. */
+  /** Tells each member the mutes that cover it. */
   briefMembers(): void {
     const { spec, mutes, inherited } = this.state;
     for (const { id, subject } of spec.members) {
-      this.post.send(id, 'inherit', {
-        mutes: [...inherited, ...mutes].filter((mute) => (mute.subject ?? subject) === subject),
-        rules: subject === undefined ? undefined : { [subject]: spec.rules[subject] },
-      });
+      const covering = [...inherited, ...mutes].filter((mute) => (mute.subject ?? subject) === subject);
+      this.post.send(id, 'inherit', { mutes: covering });
     }
+  }
+
+  /** A member that has only just started knows of no mute. */
+  private briefNewMembers(): void {
+    if (this.state.mutes.length + this.state.inherited.length > 0) this.briefMembers();
   }
 
   /** Holds all incidents, because the source has stopped and will soon report afresh. */
@@ -131,14 +133,17 @@ export class Monitor {
       assignMonitor: ({ spec, restarted }) => {
         state.retiring = false;
         this.assign(spec);
+        this.briefNewMembers();
         if (!restarted) return;
         this.readingsAsked += 1;
         this.publisher.forget();
         this.doubt();
       },
-      inherit: ({ mutes, rules = state.spec.rules }) => {
+      inherit: ({ mutes = state.inherited, rules }) => {
+        const hasChanged = JSON.stringify(mutes) !== JSON.stringify(state.inherited);
         state.inherited = mutes;
-        this.assign({ ...state.spec, rules });
+        if (hasChanged) this.briefMembers();
+        if (rules) this.assign({ ...state.spec, rules });
       },
       refresh: () => void (this.readingsAsked += 1),
       retire: () => {

@@ -67,7 +67,7 @@ export class Reader {
       } catch (error) {
         const isAtFault = error instanceof NodeError && (claimsIt || error.kind !== 'lacking');
         if (isAtFault && !node.fault) this.pool.hurry(node);
-        if (isAtFault && !node.outage) node.fault = error.message;
+        if (isAtFault) node.failedToServe(error);
         throw error;
       }
     });

@@ -41,6 +41,8 @@ export class Node<Client> {
   /** When the question that it has yet to answer was put. */
   askedAt: number | undefined;
   private hasKeptUp = false;
+  private faultSince = 0;
+  private lastAnsweredAsk = 0;
 
   constructor(
     readonly name: string,
@@ -56,10 +58,22 @@ export class Node<Client> {
     return this.outage ? undefined : this.status;
   }
 
+  /** A node that dies fails whatever it was asked at that moment. It is a fault only if it has answered since. */
+  get isFaultConfirmed(): boolean {
+    return this.lastAnsweredAsk > this.faultSince;
+  }
+
+  failedToServe(error: NodeError): void {
+    if (this.outage) return;
+    if (!this.fault) this.faultSince = Date.now();
+    this.fault = error.message;
+  }
+
   /** `head` is the chain's height when the node was asked, if that was known. */
   answered(status: NodeStatus, askedAt: number, head: number | undefined): void {
     const hasMoved = this.status !== undefined && status.height !== this.status.height;
     [this.status, this.height, this.outage, this.askedAt] = [status, status.height, undefined, undefined];
+    this.lastAnsweredAsk = askedAt;
     this.lag = head === undefined ? undefined : Math.max(0, head - status.height);
     if (hasMoved || this.lag === 0) [this.stall, this.hasKeptUp] = [undefined, true];
     else if (this.lag !== undefined) this.stall ??= { since: askedAt, partial: !this.hasKeptUp };

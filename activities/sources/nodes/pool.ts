@@ -150,7 +150,7 @@ export class NodePool<Client> {
       node.fault = null;
     } catch (error) {
       if (!(error instanceof NodeError)) throw error;
-      node.fault = error.message;
+      node.failedToServe(error);
     }
     return true;
   }

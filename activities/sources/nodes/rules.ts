@@ -38,6 +38,7 @@ const isCompared = (reading: NodeReading): boolean => isOnChain(reading) === tru
 
 function unreadableBecause({ node, queryFault }: NodeReading): string | false | Unknown {
   if (node.outage) return node.outage.error.kind === 'down' ? UNKNOWN : node.outage.error.message;
+  if (node.fault && !node.isFaultConfirmed) return UNKNOWN;
   return node.fault || queryFault || (node.fault === null && queryFault === null ? false : UNKNOWN);
 }
 

@@ -142,6 +142,20 @@ describe('a node that fails', () => {
     expect(isWaiting).toBe(true);
   });
 
+  test('one that dies between a status and a commit is down, and never unreadable', async () => {
+    const { simulated, nodes, pager, monitor } = await rig({
+      rules: { node_down: { warning: '500ms' }, source_unreadable: { for: '0' } },
+    });
+    await monitor.start();
+    nodes[0].intercept = (method, _, usual) => {
+      if (method !== 'commit') return usual();
+      void nodes[0].stop();
+      return new Promise(() => {});
+    };
+    simulated.produce();
+    await pager.receives(firing('node_down'));
+  });
+
   test('one that refuses commits is asked at the usual pace, and not hammered', async () => {
     const { simulated, nodes, monitor, hub } = await rig();
     hub.every = '3s';

@@ -26,7 +26,9 @@ export class SimulatedNode {
   constructor(readonly chain: SimulatedChain) {
     chain.on('block', () => this.announce());
     this.server.on('upgrade', (request, socket, head) => {
-      if (!this.acceptsSocket(request)) return void socket.end('HTTP/1.1 400 Bad Request\r\n\r\n');
+      // The server stops listening for errors on a socket that it hands over, and an unheard error ends the process.
+      socket.on('error', () => {});
+      if (!this.acceptsSocket(request)) return void socket.end('HTTP/1.1 400 Bad Request\r\n\r\n').resume();
       this.sockets.handleUpgrade(request, socket, head, (client) => this.subscribe(client));
     });
   }

@@ -8,7 +8,7 @@ import { isChannelId } from '../workflows/contract/ids';
 import type { SignalName } from '../workflows/contract/signals';
 import type { Dependencies } from './dependencies';
 import { log } from './log';
-import { plannedChannels, plannedMonitors } from './plan';
+import { plannedBots, plannedChannels, type PlannedMonitor, plannedMonitors } from './plan';
 import { heartbeating, ping, signal, withDeadline } from './temporal';
 import { inParallel, pause } from './waiting';
 
@@ -48,35 +48,42 @@ export function fleetActivities({ config, store, client, searchable }: Dependenc
       const monitors = plannedMonitors(config.current);
       return Promise.resolve({
         needRestart,
-        workflows: [...plannedChannels(config.current), ...monitors].map(({ id }) => id),
+        workflows: [...plannedChannels(config.current), ...monitors, ...plannedBots(config.current)].map(
+          ({ id }) => id,
+        ),
         monitors: monitors.filter(({ spec }) => spec.parent === undefined).map(({ id }) => id),
       });
     },
 
-    // Each step makes ready what the next will signal: channels, then validators, then the chains that read for them.
+    // Each step makes ready what a later one will signal. A channel may report a failure to `general` at once.
     alignWorkflows: ({ retire, restarted, mutes }) =>
       heartbeating(async () => {
         const monitors = plannedMonitors(config.current, searchable);
+        const alignMonitors = (kind: PlannedMonitor['kind']): Promise<void> =>
+          inParallel(
+            monitors.filter((monitor) => monitor.kind === kind),
+            WIDTH,
+            ({ id, spec }) => {
+              const input = { spec, inherited: spec.parent === undefined ? mutes : [] };
+              return startOrSignal(kind, id, input, 'assignMonitor', { spec, restarted });
+            },
+          );
         await store.monitors.replace(monitors).catch((error) => log.warn(`The read model failed: ${messageOf(error)}`));
+        await alignMonitors('general');
         await inParallel(plannedChannels(config.current), WIDTH, ({ id, spec }) =>
           startOrSignal('channel', id, { spec }, 'assignChannel', { spec }),
         );
-        for (const kind of ['validator', 'chain']) {
-          await inParallel(
-            monitors.filter((monitor) => monitor.kind === kind),
-            WIDTH,
-            ({ id, spec }) =>
-              startOrSignal(kind, id, { spec, inherited: spec.parent === undefined ? mutes : [] }, 'assignMonitor', {
-                spec,
-                restarted,
-              }),
-          );
-        }
+        await alignMonitors('validator');
+        await alignMonitors('chain');
         // Monitors close their incidents as they retire or lose a channel, so channels go last.
         await inParallel(
           retire.filter((id) => !isChannelId(id)),
           WIDTH,
-          (id) => retireMonitor(client, id),
+          (id) => retireAndWait(client, id),
+        );
+        // A chat whose bot has changed must not be answered by both.
+        await inParallel(plannedBots(config.current), WIDTH, ({ id, spec }) =>
+          startOrSignal('bot', id, { spec }, 'assignBot', { spec }),
         );
         if (retire.some(isChannelId)) await inParallel(monitors, WIDTH, ({ id }) => ping(client, id));
         await inParallel(retire.filter(isChannelId), WIDTH, (id) => signal(client, id, 'retire'));
@@ -107,7 +114,7 @@ async function isRunning(client: Client, id: string): Promise<boolean> {
   }
 }
 
-async function retireMonitor(client: Client, id: string): Promise<void> {
+async function retireAndWait(client: Client, id: string): Promise<void> {
   await signal(client, id, 'retire');
   const deadline = Date.now() + 15 * SECOND;
   while (Date.now() < deadline && (await isRunning(client, id))) await pause(100);

@@ -16,8 +16,13 @@ export class HttpError extends Error {
 }
 
 export interface HttpRequest {
-  /** Sent as a JSON POST. */
-  json: unknown;
+  /** POST when there is a body, and GET when there is none. */
+  method?: 'GET' | 'POST' | 'PUT' | 'PATCH';
+  /** Follows the endpoint's own path. */
+  path?: string;
+  query?: Record<string, string>;
+  json?: unknown;
+  form?: Record<string, string>;
   timeoutMs: number;
   mostBytes: number;
   /** Cuts a longer body short, for callers that need only the status. */
@@ -54,6 +59,25 @@ function percentDecoded(text: string): string {
   }
 }
 
+/** Says why a connection failed, without the error's own message, which may repeat the address. */
+export function networkFault(error: unknown): string | undefined {
+  const code = codeOf(error);
+  return code && (REASONS[code] ?? code);
+}
+
+export function basicAuth(...login: string[]): string {
+  return `Basic ${Buffer.from(login.join(':')).toString('base64')}`;
+}
+
+/** Makes the other side's words fit to show, even when it echoes what we sent. */
+export function quote(text: string, secrets: string[]): string {
+  const longestFirst = secrets.filter(Boolean).sort((a, b) => b.length - a.length);
+  return oneLine(
+    longestFirst.reduce((clean, secret) => clean.replaceAll(secret, '***'), text.slice(0, 16_384)),
+    160,
+  );
+}
+
 /** An address together with its credentials. */
 export class Endpoint {
   /** Without user name and password, which travel in `headers`. */
@@ -61,11 +85,11 @@ export class Endpoint {
   readonly headers: Record<string, string>;
   private readonly secrets: string[];
 
-  constructor(address: string, headers: Record<string, string> = {}) {
+  /** `otherSecrets` are those that travel in a body, or in the path of one call. */
+  constructor(address: string, headers: Record<string, string> = {}, otherSecrets: string[] = []) {
     const url = new URL(address);
     const login = [url.username, url.password].map(percentDecoded);
-    const basic = Buffer.from(login.join(':')).toString('base64');
-    const given = { ...(login.some(Boolean) && { authorization: `Basic ${basic}` }), ...headers };
+    const given = { ...(login.some(Boolean) && { authorization: basicAuth(...login) }), ...headers };
     url.username = url.password = '';
     this.url = url;
     this.headers = { 'user-agent': `nightduty/${version}`, ...given };
@@ -74,20 +98,18 @@ export class Endpoint {
       ...url.search.split(/[?&=]/),
       ...Object.values(given).flatMap((value) => value.split(' ')),
     ];
-    this.secrets = [...login.filter(Boolean), ...tokens.filter((token) => token.length >= 6)]
-      .flatMap((secret) => [secret, percentDecoded(secret)])
-      .sort((a, b) => b.length - a.length);
+    const secrets = [...login, ...otherSecrets, ...tokens.filter((token) => token.length >= 6)];
+    this.secrets = secrets.flatMap((secret) => [secret, percentDecoded(secret)]);
   }
 
-  /** Makes the other side's words fit to show, even when it echoes what we sent. */
   quote(text: string): string {
-    return oneLine(
-      this.secrets.reduce((clean, secret) => clean.replaceAll(secret, '***'), text.slice(0, 16_384)),
-      160,
-    );
+    return quote(text, this.secrets);
   }
 
-  async post({ json, timeoutMs, mostBytes, truncate, signal }: HttpRequest): Promise<HttpReply> {
+  async call(call: HttpRequest): Promise<HttpReply> {
+    const { method, json, form, timeoutMs, mostBytes, truncate, signal } = call;
+    const content = form ? new URLSearchParams(form).toString() : (JSON.stringify(json) as string | undefined);
+    const type = form ? 'application/x-www-form-urlencoded' : 'application/json';
     signal?.throwIfAborted();
     const controller = new AbortController();
     const abort = (): void => controller.abort();
@@ -95,10 +117,10 @@ export class Endpoint {
     signal?.addEventListener('abort', abort);
     let reply: HttpReply | undefined;
     try {
-      const { statusCode, headers, body } = await request(this.url, {
-        method: 'POST',
-        headers: { 'content-type': 'application/json', ...this.headers },
-        body: JSON.stringify(json),
+      const { statusCode, headers, body } = await request(this.urlOf(call), {
+        method: method ?? (content === undefined ? 'GET' : 'POST'),
+        headers: { ...(content !== undefined && { 'content-type': type }), ...this.headers },
+        body: content,
         signal: controller.signal,
         dispatcher,
       });
@@ -108,15 +130,21 @@ export class Endpoint {
       signal?.throwIfAborted();
       if (reply !== undefined && truncate) return reply;
       if (error instanceof HttpError) throw error;
-      const code = codeOf(error) ?? 'an invalid HTTP reply';
       const reason = controller.signal.aborted
         ? `no full reply in ${formatDuration(timeoutMs)}`
-        : (REASONS[code] ?? code);
+        : (networkFault(error) ?? 'an invalid HTTP reply');
       throw new HttpError('unreachable', reason);
     } finally {
       clearTimeout(timer);
       signal?.removeEventListener('abort', abort);
     }
+  }
+
+  private urlOf({ path, query = {} }: HttpRequest): URL {
+    const url = new URL(this.url);
+    if (path !== undefined) url.pathname = url.pathname.replace(/\/$/, '') + path;
+    for (const [name, value] of Object.entries(query)) url.searchParams.set(name, value);
+    return url;
   }
 }
 

@@ -4,14 +4,16 @@ import type { Dependencies } from './dependencies';
 import { fleetActivities } from './fleet';
 import { sourceActivities } from './sources/activities';
 
-export function createActivities(dependencies: Dependencies): Activities {
+/** All but the one that obeys chat commands, which needs the operator's side: see client/chat. */
+export function createActivities(dependencies: Dependencies): Omit<Activities, 'listenToChats'> {
   const { store } = dependencies;
   return {
     ...fleetActivities(dependencies),
     ...sourceActivities(dependencies),
     ...channelActivities(dependencies),
-    async publish({ monitor, version, summary, dispatches }) {
+    async publish({ monitor, version, summary, dispatches, actions }) {
       for (const dispatch of dispatches) await store.history.add(dispatch);
+      await store.actions.add(actions);
       await store.monitors.publish(monitor, version, summary);
     },
   };

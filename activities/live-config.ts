@@ -9,8 +9,8 @@ export function fingerprintOf(value: unknown): string {
 }
 
 /** Covers what can change while running. The rest may differ between machines. */
-export function fingerprintOfConfig({ chains, channels, rules, retention }: Config): string {
-  return fingerprintOf({ chains, channels, rules, retention });
+export function fingerprintOfConfig(config: Config): string {
+  return fingerprintOf({ ...config, ...Object.fromEntries(PROCESS_KEYS.map((key) => [key, undefined])) });
 }
 
 /** The worker's own copy of the config, from which activities resolve names into addresses and secrets. */

@@ -1,50 +1,120 @@
 // Turns a config into the workflows that it calls for.
-import type { ChainConfig, Config } from '../config/config';
-import { overridden, type RuleSet } from '../config/rule-settings';
-import { chainId, channelId, validatorId } from '../workflows/contract/ids';
-import type { ChannelSpec, MonitorSpec } from '../workflows/contract/specs';
+import type { ChainConfig, ChannelConfig, Config } from '../config/config';
+import { scheduleOf } from '../config/maintenance';
+import { EVERYTHING, GENERAL, splitTarget } from '../config/names';
+import { overridden, type RuleOverrides, type RuleSet } from '../config/rule-settings';
+import { botId, chainId, channelId, GENERAL_ID, validatorId } from '../workflows/contract/ids';
+import type { BotSpec, ChannelSpec, MaintenanceWindow, MonitorSpec, Route } from '../workflows/contract/specs';
 import { fingerprintOf } from './live-config';
 import { registry, typeOf } from './registry';
 import type { MonitorEntry } from './store/monitors';
 
 export interface PlannedMonitor extends MonitorEntry {
   /** Also the workflow's type. */
-  kind: 'chain' | 'validator';
+  kind: 'general' | 'chain' | 'validator';
   spec: MonitorSpec;
 }
 
 export function plannedChannels({ channels }: Config): { id: string; spec: ChannelSpec }[] {
-  return Object.entries(channels).map(([name, { options }]) => ({
-    id: channelId(name),
-    spec: { name, fingerprint: fingerprintOf(options) },
-  }));
+  return Object.entries(channels).map(([name, channel]) => ({ id: channelId(name), spec: specOf(name, channel) }));
+}
+
+function specOf(name: string, channel: ChannelConfig): ChannelSpec {
+  const manner = typeOf(registry.channels, channel).manner?.(channel.options);
+  return { name, fingerprint: fingerprintOf(channel.options), manner };
+}
+
+/** One for each account that takes commands, however many channels share it. */
+export function plannedBots({ channels }: Config): { id: string; spec: BotSpec }[] {
+  const bots = new Map<string, ChannelSpec[]>();
+  for (const [name, channel] of Object.entries(channels)) {
+    const account = typeOf(registry.channels, channel).bot?.accountOf(channel.options);
+    if (account === undefined) continue;
+    const id = botId(channel.type, fingerprintOf(account));
+    bots.set(id, [...(bots.get(id) ?? []), specOf(name, channel)]);
+  }
+  return [...bots].map(([id, specs]) => ({ id, spec: { channels: specs } }));
+}
+
+interface Planning {
+  config: Config;
+  windows: MaintenanceWindow[];
+  searchable: boolean;
 }
 
 export function plannedMonitors(config: Config, searchable = false): PlannedMonitor[] {
-  return Object.entries(config.chains).flatMap(([name, chain]) => monitorsOf(name, chain, config, searchable));
+  const windows = config.maintenance.flatMap((window) => {
+    const { targets = [EVERYTHING], severities, reason } = window;
+    const schedule = scheduleOf(window, Date.now());
+    return targets.map((target) => ({ target, severities, reason, schedule }));
+  });
+  const planning = { config, windows, searchable };
+  const chains = Object.entries(config.chains).flatMap(([name, chain]) => monitorsOf(name, chain, planning));
+  return [...chains, generalMonitor(planning)];
 }
 
-function monitorsOf(name: string, chain: ChainConfig, config: Config, searchable: boolean): PlannedMonitor[] {
+function monitorsOf(name: string, chain: ChainConfig, planning: Planning): PlannedMonitor[] {
+  const { config, searchable } = planning;
   const subjects = typeOf(registry.chains, chain).subjects(name, chain.options);
   const rules: Record<string, RuleSet> = {};
   for (const { name: subject, defaults, overrides } of subjects) {
     // A node may share its chain's name. Their rules never do.
-    rules[subject] = { ...rules[subject], ...overridden(defaults, config.rules, chain.rules, overrides) };
+    rules[subject] = { ...rules[subject], ...rulesFrom(defaults, config, chain.rules, overrides) };
   }
   const routes = Object.entries(config.channels)
     .filter(([, { chains }]) => chains?.includes(name) ?? true)
-    .map(([channel, { severities }]) => ({ channel, severities }));
+    .map(([channel, { severities, after }]) => ({ channel, severities, after }));
   const members = subjects
     .filter(({ isValidator }) => isValidator)
     .map(({ name: subject }) => ({ id: validatorId(name, subject), subject }));
+  const windows = windowsOn(name, planning);
 
   const shared = { chain: name, routes, searchable };
-  const ownSpec = { ...shared, target: name, rules, members, fingerprint: fingerprintOf(chain.options) };
+  const maintenance = windows.filter((window) => !members.some(({ subject }) => subject === window.subject));
+  const own = { ...shared, target: name, rules, members, maintenance, fingerprint: fingerprintOf(chain.options) };
   return [
-    { id: chainId(name), kind: 'chain', chain: name, subject: name, spec: ownSpec },
+    { id: chainId(name), kind: 'chain', chain: name, subject: name, spec: own },
     ...members.map(({ id, subject }): PlannedMonitor => {
-      const spec = { ...shared, target: `${name}/${subject}`, rules: { [subject]: rules[subject] ?? {} }, members: [] };
-      return { id, kind: 'validator', chain: name, subject, spec: { ...spec, parent: chainId(name) } };
+      const spec = {
+        ...shared,
+        target: `${name}/${subject}`,
+        rules: { [subject]: rules[subject] ?? {} },
+        maintenance: windows.filter((window) => (window.subject ?? subject) === subject),
+        members: [],
+        parent: chainId(name),
+      };
+      return { id, kind: 'validator', chain: name, subject, spec };
     }),
   ];
+}
+
+function generalMonitor(planning: Planning): PlannedMonitor {
+  const { config, searchable } = planning;
+  const channels = Object.entries(config.channels);
+  const rules = Object.fromEntries(
+    channels.map(([name, channel]) => [name, rulesFrom(registry.channelRules, config, channel.rules)]),
+  );
+  // A channel hears of another's failure if that could cost alerts about one of its own chains.
+  const routes = channels.map(([channel, { chains, severities, after }]): Route => {
+    const concerns = (other: ChannelConfig): boolean =>
+      chains?.some((chain) => chain === GENERAL || (other.chains?.includes(chain) ?? true)) ?? true;
+    const subjects = channels.filter(([name, other]) => name !== channel && concerns(other)).map(([name]) => name);
+    return { channel, severities, after, subjects };
+  });
+  const maintenance = windowsOn(GENERAL, planning);
+  const spec = { chain: GENERAL, target: GENERAL, rules, routes, maintenance, members: [], searchable };
+  return { id: GENERAL_ID, kind: 'general', chain: GENERAL, subject: GENERAL, spec };
+}
+
+function rulesFrom(defaults: RuleSet, { flapping, limit, rules }: Config, ...levels: RuleOverrides[]): RuleSet {
+  const pace = Object.fromEntries(Object.keys(defaults).map((rule) => [rule, { flapping, limit }]));
+  return overridden(defaults, pace, rules, ...levels);
+}
+
+function windowsOn(chain: string, { windows }: Planning): MaintenanceWindow[] {
+  return windows.flatMap((window) => {
+    const target = window.target === EVERYTHING ? chain : window.target;
+    const parts = splitTarget(target);
+    return parts.chain === chain ? { ...window, target, subject: parts.subject } : [];
+  });
 }

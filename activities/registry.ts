@@ -1,13 +1,19 @@
-import type { Registry } from '../config/config';
+import type { RuleSet } from '../config/rule-settings';
 import type { ChannelType } from './channels/channel';
 import { consoleChannel } from './channels/console';
 import { logChannel } from './channels/log';
+import { CHANNEL_RULES } from './channels/rules';
 import { webhookChannel } from './channels/webhook';
 import type { ChainType } from './sources/chain-type';
 import { cosmos } from './sources/cosmos';
+import { defaultsOf } from './sources/rule';
 
 /** Every source and channel, by the `type` that the config calls it and the name of its folder. */
-export const registry: Registry & { chains: Record<string, ChainType>; channels: Record<string, ChannelType> } = {
+export const registry: {
+  chains: Record<string, ChainType>;
+  channels: Record<string, ChannelType>;
+  channelRules: RuleSet;
+} = {
   chains: {
     cosmos,
   },
@@ -16,6 +22,7 @@ export const registry: Registry & { chains: Record<string, ChainType>; channels:
     log: logChannel,
     webhook: webhookChannel,
   },
+  channelRules: defaultsOf(CHANNEL_RULES),
 };
 
 /** For a config that has been checked against the registry. */

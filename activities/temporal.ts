@@ -2,7 +2,7 @@ import { Context } from '@temporalio/activity';
 import { type Client, WorkflowNotFoundError } from '@temporalio/client';
 import { SECOND } from '../config/duration';
 import type { SignalName } from '../workflows/contract/signals';
-import { PING_QUERY, type Receipt } from '../workflows/contract/status';
+import { PING_QUERY, type Receipt, STATUS_QUERY } from '../workflows/contract/status';
 
 export function withDeadline<T>(client: Client, ms: number, call: () => Promise<T>): Promise<T> {
   return client.withDeadline(Date.now() + ms, call);
@@ -22,6 +22,10 @@ export async function signal(client: Client, workflow: string, name: SignalName,
 /** Answers once the monitor has acted on every signal before it, with the latest report that it took. */
 export function ping(client: Client, monitor: string): Promise<Receipt> {
   return withDeadline(client, 10 * SECOND, () => client.workflow.getHandle(monitor).query<Receipt>(PING_QUERY));
+}
+
+export function statusOf<Status>(client: Client, workflow: string, withinMs: number): Promise<Status> {
+  return withDeadline(client, withinMs, () => client.workflow.getHandle(workflow).query<Status>(STATUS_QUERY));
 }
 
 /** Heartbeats while `work` runs, so that the server soon notices a dead worker. */

@@ -1,10 +1,10 @@
 // What an operator can do to the running workflows. The CLI is a thin layer over this.
 import { randomUUID } from 'node:crypto';
 import { type Client, WorkflowNotFoundError } from '@temporalio/client';
-import { signal, withDeadline } from '../activities/temporal';
+import { signal, statusOf, withDeadline } from '../activities/temporal';
 import { inParallel, pause } from '../activities/waiting';
 import { MINUTE, SECOND } from '../config/duration';
-import { EVERYTHING, GENERAL } from '../config/names';
+import { EVERYTHING, GENERAL, splitTarget } from '../config/names';
 import type { Severity } from '../config/severity';
 import { chainId, FLEET_ID, isChannelId } from '../workflows/contract/ids';
 import type { Signals, SignalName } from '../workflows/contract/signals';
@@ -14,9 +14,8 @@ import {
   type IncidentStatus,
   type MonitorStatus,
   type MuteStatus,
-  STATUS_QUERY,
 } from '../workflows/contract/status';
-import { pick, splitTarget } from './target';
+import { pick } from './target';
 
 export interface MuteRequest {
   for?: string;
@@ -41,9 +40,7 @@ export class Control {
 
   async query<Status>(workflow: string): Promise<Status> {
     try {
-      return await withDeadline(this.client, 15 * SECOND, () =>
-        this.client.workflow.getHandle(workflow).query<Status>(STATUS_QUERY),
-      );
+      return await statusOf<Status>(this.client, workflow, 15 * SECOND);
     } catch (error) {
       const reason =
         error instanceof WorkflowNotFoundError ? 'no such workflow has been started' : 'no worker answered';
@@ -72,18 +69,21 @@ export class Control {
     const scope = await this.resolve(target);
     const { mutes } = await this.tell(scope.workflow, 'mute', { ...request, subject: scope.subject });
     await this.settle(scope.workflow);
-    const mute = mutes.findLast((one) => one.target === scope.target);
+    const mute = mutes.findLast((one) => one.target === scope.target && !one.maintenance);
     if (mute === undefined) throw new Error(`The mute of ${scope.target} has already ended.`);
     return mute;
   }
 
-  /** Ends the mutes on the target and below it. `remaining` are wider ones that still cover it. */
+  /** Ends the mutes on the target and below it. `remaining` are wider ones, and maintenance, that still cover it. */
   async unmute(target: string | undefined, by?: string): Promise<{ ended: MuteStatus[]; remaining: MuteStatus[] }> {
     const scope = await this.resolve(target);
-    const isWithin = (mute: MuteStatus): boolean => scope.subject === undefined || mute.target === scope.target;
+    const isWithin = (mute: MuteStatus): boolean =>
+      !mute.maintenance && (scope.subject === undefined || mute.target === scope.target);
     const below = await this.statusesFrom(scope.workflow, scope.subject === undefined);
     const ended = [...below.values()].flatMap(({ mutes }) => mutes).filter(isWithin);
-    const onParent = below.get(scope.workflow)?.inherited_mutes.filter((mute) => mute.target === scope.target) ?? [];
+    const onParent =
+      below.get(scope.workflow)?.inherited_mutes.filter((mute) => mute.target === scope.target && !mute.maintenance) ??
+      [];
     if (onParent.length > 0 && target !== undefined) {
       // A validator can also be muted by a signal to its chain that names it.
       const { chain, subject } = splitTarget(scope.target);
@@ -93,19 +93,21 @@ export class Control {
     const after = await this.tell(scope.workflow, 'unmute', { subject: scope.subject, by });
     await this.settle(scope.workflow);
     const covers = (mute: MuteStatus): boolean =>
-      mute.target === EVERYTHING || scope.target.startsWith(`${mute.target}/`);
+      [EVERYTHING, scope.target].includes(mute.target) || scope.target.startsWith(`${mute.target}/`);
     return { ended: [...ended, ...onParent], remaining: [...after.inherited_mutes, ...after.mutes].filter(covers) };
   }
 
-  async ack(incident: string, by?: string): Promise<IncidentStatus> {
-    const open = [...(await this.statusesFrom(FLEET_ID, true))].flatMap(([workflow, { incidents }]) =>
-      incidents.map((one) => ({ workflow, incident: one })),
-    );
-    const found = open.find((one) => one.incident.id === incident.toLowerCase());
-    if (found === undefined) throw new Error(`No incident ${incident} is open. nightduty status lists those that are.`);
-    const { incidents } = await this.tell(found.workflow, 'ack', { incident: found.incident.id, by });
-    await this.settle(found.workflow, false);
-    return incidents.find(({ id }) => id === found.incident.id) ?? found.incident;
+  /** Acknowledges the open incidents that `isMeant` picks, and gives them. */
+  async ack(isMeant: (incident: IncidentStatus) => boolean, by?: string): Promise<IncidentStatus[]> {
+    const acknowledged: IncidentStatus[] = [];
+    await inParallel([...(await this.statusesFrom(FLEET_ID, true))], 16, async ([workflow, { incidents }]) => {
+      for (const open of incidents.filter(isMeant)) {
+        const after = await this.tell(workflow, 'ack', { incident: open.id, by });
+        acknowledged.push(after.incidents.find(({ id }) => id === open.id) ?? open);
+        await this.settle(workflow, false);
+      }
+    });
+    return acknowledged;
   }
 
   async channels(): Promise<string[]> {

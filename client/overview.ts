@@ -1,5 +1,5 @@
 // What is watched and wrong now, from the read model. The API and `status` show the same thing.
-import type { MonitorRecord } from '../activities/store/monitors';
+import type { MonitorEntry, MonitorRecord } from '../activities/store/monitors';
 import type { Store } from '../activities/store/store';
 import { rank } from '../config/severity';
 import { FLEET_ID } from '../workflows/contract/ids';
@@ -46,6 +46,11 @@ function readingOf({ reading }: MonitorRecord): { checked_at: string | null } {
   return { ...reading?.data, checked_at: reading ? new Date(reading.checkedAt).toISOString() : null };
 }
 
+/** The monitor of `general` reads nothing: others report to it. */
+export function hasSource({ kind }: MonitorEntry): boolean {
+  return kind !== 'general';
+}
+
 /** A check from before `since` was made by an earlier process, and does not count. */
 export function isReady(monitor: MonitorRecord | undefined, now: number, since = 0): boolean {
   const reading = monitor?.reading;
@@ -71,7 +76,7 @@ export async function readOverview(store: Store, now: number, since = 0): Promis
     mutes: summaries
       .flatMap(({ summary }) => summary?.mutes ?? [])
       .filter(({ until }) => !until || Date.parse(until) > now),
-    not_ready: monitors.filter((monitor) => !isReady(monitor, now, since)).map(({ id }) => id),
+    not_ready: monitors.filter((monitor) => hasSource(monitor) && !isReady(monitor, now, since)).map(({ id }) => id),
     ignored_signals: summaries.flatMap(
       ({ id, summary }) => summary?.ignored.map((one) => ({ workflow: id, ...one })) ?? [],
     ),

@@ -1,20 +1,20 @@
-// The one process that `run` and `demo` start: the server, the worker and the API.
+// The one process that `run` and `demo` start: the server, the worker, the API and the heartbeat.
 import { fingerprintOfConfig, type LiveConfig } from '../activities/live-config';
 import { log } from '../activities/log';
 import { Store } from '../activities/store/store';
-import { withDeadline } from '../activities/temporal';
 import { pause } from '../activities/waiting';
 import { ConfigError } from '../config/document';
-import { SECOND } from '../config/duration';
 import { count, messageOf } from '../config/text';
 import type { Environment } from '../config/variables';
 import { temporalTarget } from '../worker/connection';
 import { claimDataDir } from '../worker/data-dir';
 import { EmbeddedServer } from '../worker/embedded/server';
-import { FLEET_ID } from '../workflows/contract/ids';
 import { STILL_IN_FORCE } from '../workflows/contract/status';
+import { chatActivities } from './chat/activities';
 import { describeApplied } from './cli/render';
 import { Control } from './control';
+import { Health } from './health';
+import { beat } from './heartbeat';
 
 type Stop = () => unknown;
 
@@ -31,7 +31,7 @@ export async function serve(config: LiveConfig, env: Environment, onReady: () =>
   for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
 
   async function runParts(): Promise<void> {
-    const { started, ended } = await start(config, env, stops, () => control);
+    const { started, ended } = await start(config, env, stops);
     control = started;
     if (reloadAsked) void reload(config, started);
     onReady();
@@ -51,7 +51,6 @@ async function start(
   config: LiveConfig,
   env: Environment,
   stops: Stop[],
-  running: () => Control | undefined,
 ): Promise<{ started: Control; ended: Promise<void> }> {
   const { data_dir, temporal, http, chains, channels } = config.current;
   const target = temporalTarget(temporal, env);
@@ -60,14 +59,15 @@ async function start(
   stops.push(() => store.close());
 
   const { startWeb } = await import('./web/server.js');
-  const web = await startWeb({ config, store, isTemporalWell: () => isWell(running()) });
+  const health = new Health(config, store);
+  const web = await startWeb({ config, store, health });
   stops.push(() => web.close());
 
   // The worker's libraries take a second to load, and so does the server to start.
   const starting = target.isEmbedded ? EmbeddedServer.start(data_dir, temporal) : undefined;
   const [server, { startWorker }] = await Promise.all([starting, pause(300).then(() => import('../worker/worker.js'))]);
   stops.push(() => server?.stop());
-  const worker = await startWorker(target, config, store);
+  const worker = await startWorker(target, { config, store }, (dependencies) => chatActivities(dependencies, health));
   stops.push(() => worker.stop());
 
   const control = new Control(worker.client, temporal.task_queue);
@@ -76,6 +76,10 @@ async function start(
     worker.ended.then(() => ({ problems: [] })),
   ]);
   if (problems !== undefined) throw new Error(problems.join('\n'));
+  health.client = worker.client;
+  const beating = new AbortController();
+  void beat(config, health, beating.signal);
+  stops.push(() => beating.abort());
 
   const host = http.listen.host.includes(':') ? `[${http.listen.host}]` : http.listen.host;
   log.info(`Watching ${count(Object.keys(chains).length, 'chain')}. Alerts go to ${Object.keys(channels).join(', ')}.`);
@@ -84,15 +88,6 @@ async function start(
     server ? `Temporal's web UI: http://127.0.0.1:${temporal.ui_port}` : `Temporal: ${target.connection.address}`,
   );
   return { started: control, ended: worker.ended };
-}
-
-async function isWell(control: Control | undefined): Promise<boolean> {
-  if (control === undefined) return false;
-  const { client } = control;
-  const fleet = await withDeadline(client, 2 * SECOND, () => client.workflow.getHandle(FLEET_ID).describe()).catch(
-    () => undefined,
-  );
-  return fleet?.status.name === 'RUNNING';
 }
 
 async function reload(config: LiveConfig, control: Control): Promise<void> {

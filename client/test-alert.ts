@@ -1,13 +1,16 @@
 import { randomUUID } from 'node:crypto';
 import { signal } from '../activities/temporal';
 import { pause } from '../activities/waiting';
-import { SECOND } from '../config/duration';
+import { MINUTE, SECOND } from '../config/duration';
 import { GENERAL } from '../config/names';
 import type { Severity } from '../config/severity';
 import { channelId } from '../workflows/contract/ids';
 import type { Notification } from '../workflows/contract/notifications';
 import type { ChannelStatus } from '../workflows/contract/status';
 import type { Control } from './control';
+
+const PATIENCE = 15 * SECOND;
+const LONGEST_TEST = 10 * MINUTE;
 
 export interface TestResult {
   channel: string;
@@ -20,7 +23,7 @@ function testMessages(channel: string, severity: Severity): Notification[] {
   const headlines = { firing: 'TEST: this is a test alert from nightduty', resolved: 'TEST: the test alert is over' };
   return (['firing', 'resolved'] as const).map((status, index) => {
     const lines = [headlines[status], 'nothing is wrong'];
-    const about = { rule: 'test_alert', severity, chain: GENERAL, subject: channel };
+    const about = { rule: 'test_alert', severity, chain: GENERAL, chain_id: GENERAL, subject: channel };
     const id = `${incident}-${index + 1}`;
     return {
       id,
@@ -44,17 +47,22 @@ export async function testAlert(control: Control, channel: string, severity: Sev
     return failed('its workflow is not running');
 
   let holdUp = 'no reply yet';
-  for (const deadline = Date.now() + 15 * SECOND; Date.now() < deadline; await pause(100)) {
-    const { recent, failures } = await control.query<ChannelStatus>(channelId(channel));
-    const outcomes = recent.filter(({ id }) => messages.some((message) => message.id === id));
-    const refusal = outcomes.find((outcome) => outcome.result === 'refused');
-    if (refusal) return failed(`refused: ${refusal.reason}`);
-    if (outcomes.filter(({ result }) => result === 'delivered').length === messages.length) {
-      return { channel, delivered: true, detail: 'delivered the alert and its recovery' };
+  const lastChance = Date.now() + LONGEST_TEST;
+  for (let deadline = Date.now() + PATIENCE; Date.now() < Math.min(deadline, lastChance); await pause(100)) {
+    const { recent, failures, problem } = await control.query<ChannelStatus>(channelId(channel));
+    const [alert, recovery] = messages.map((message) => recent.find(({ id }) => id === message.id));
+    const refusal = [alert, recovery].find((outcome) => outcome?.result === 'refused');
+    if (refusal) return failed(`refused: ${refusal.detail}`);
+    if (alert?.result === 'skipped') return failed(`not heard: ${alert.detail}`);
+    if (alert?.result === 'delivered' && (recovery?.result === 'delivered' || recovery?.result === 'skipped')) {
+      const what = `delivered the alert${recovery.result === 'delivered' ? ' and its recovery' : ''}`;
+      return { channel, delivered: true, detail: alert.detail ? `${what}: ${alert.detail}` : what };
     }
     const last = recent.at(-1);
-    if (last?.result === 'retry') holdUp = last.reason;
-    if (failures >= 3) break;
+    holdUp = problem ?? last?.detail ?? holdUp;
+    // A phone takes its time.
+    if (last?.result === 'underway') deadline = Date.now() + PATIENCE;
+    if (alert && failures >= 3) break;
   }
   return failed(`not delivered: ${holdUp}. The test stays in the outbox, and is tried again`);
 }

@@ -1,12 +1,15 @@
 import { z } from 'zod';
 import type { ConfigDocument } from './document';
-import { DAY } from './duration';
+import { DAY, MINUTE, SECOND } from './duration';
 import * as field from './fields';
 import { LIMITS } from './limits';
-import { GENERAL } from './names';
+import { maintenance, type MaintenanceConfig } from './maintenance';
+import { GENERAL, splitTarget } from './names';
 import { type ProcessSettings, processShape } from './process-settings';
-import { type RuleOverrides, type RuleSet, rulesSchema } from './rule-settings';
+import { paceShape, type RuleOverride, type RuleOverrides, type RuleSet, rulesSchema } from './rule-settings';
 import type { Severity } from './severity';
+import { meantBy, suggest } from './suggest';
+import { url } from './url';
 import type { Environment } from './variables';
 
 /** A source or a channel, as far as the config goes: the keys that it adds to those that all of its kind take. */
@@ -18,8 +21,11 @@ export interface Kind {
 
 /** What exists to be configured, by `type`. */
 export interface Registry {
-  chains: Record<string, Kind & { rules: RuleSet }>;
-  channels: Record<string, Kind>;
+  chains: Record<string, Kind & { rules: RuleSet; subjects(chain: string, options: unknown): { name: string }[] }>;
+  /** `severities` are those that it takes when the config names none. */
+  channels: Record<string, Kind & { severities?: Severity[] }>;
+  /** The rules that are about a channel of any type. */
+  channelRules: RuleSet;
 }
 
 export interface ChainConfig {
@@ -33,19 +39,24 @@ export interface ChannelConfig {
   type: string;
   chains?: string[];
   severities?: Severity[];
+  after?: number;
+  rules: RuleOverrides;
   /** The keys of this type of channel. They may hold secrets. */
   options: unknown;
 }
 
-export interface Config extends ProcessSettings {
+/** `flapping` and `limit` hold for every rule that does not set its own. */
+export interface Config extends ProcessSettings, Pick<RuleOverride, 'flapping' | 'limit'> {
   /** How long the read model keeps signing records and past notifications. */
   retention: number;
   channels: Record<string, ChannelConfig>;
   rules: RuleOverrides;
   chains: Record<string, ChainConfig>;
+  maintenance: MaintenanceConfig[];
+  heartbeat?: { url: string; every: number };
 }
 
-const CONSOLE_ONLY: Record<string, ChannelConfig> = { console: { type: 'console', options: {} } };
+const CONSOLE_ONLY: Record<string, ChannelConfig> = { console: { type: 'console', rules: {}, options: {} } };
 
 export function parseConfig(document: ConfigDocument, registry: Registry, env: Environment): Config {
   return document.parse((data) => configSchema(registry, document.folder, chainNamesIn(data)), env);
@@ -61,7 +72,8 @@ export function parseWhereabouts(document: ConfigDocument, env: Environment): Wh
 }
 
 function configSchema(registry: Registry, folder: string, chainNames: string[]): z.ZodType<Config> {
-  const everyRule = Object.fromEntries(Object.values(registry.chains).flatMap(({ rules }) => Object.entries(rules)));
+  const ruleSets = [...Object.values(registry.chains).map(({ rules }) => rules), registry.channelRules];
+  const everyRule = Object.fromEntries(ruleSets.flatMap((rules) => Object.entries(rules)));
   const chainName = field.oneOf([...chainNames, GENERAL], 'chain');
 
   const chain = byType(registry.chains, 'cosmos', (kind, type) =>
@@ -79,18 +91,18 @@ function configSchema(registry: Registry, folder: string, chainNames: string[]):
         type: z.unknown().optional(),
         ...kind.keys(folder),
         severities: field.severities().optional(),
-        chains: field
-          .list(chainName, 'chains', LIMITS.chains)
-          .refine((names) => names.length > 0, 'is empty. Leave it out to mean every chain.')
-          .optional(),
+        chains: field.someOf(chainName, 'chains', LIMITS.chains, 'every chain').optional(),
+        after: field.duration(SECOND).optional(),
+        rules: rulesSchema(registry.channelRules),
       })
-      .transform(({ severities, chains, ...keys }, context): ChannelConfig => {
-        return { type, severities, chains, options: optionsOf(kind, type, keys, context) };
+      .transform(({ severities = kind.severities, chains, after, rules, ...keys }, context): ChannelConfig => {
+        return { type, severities, chains, after, rules, options: optionsOf(kind, type, keys, context) };
       }),
   );
 
-  return field.section({
+  const whole = field.section({
     ...processShape(folder),
+    ...paceShape(),
     retention: field.duration(DAY).default(90 * DAY),
     channels: field
       .named(channel, 'channels', LIMITS.channels)
@@ -101,7 +113,31 @@ function configSchema(registry: Registry, folder: string, chainNames: string[]):
       .named(chain, 'chains', LIMITS.chains)
       .refine((chains) => !(GENERAL in chains), { path: [GENERAL], error: 'is a reserved name. Choose another.' })
       .prefault({}),
+    maintenance,
+    heartbeat: field.shortFor('url', field.section({ url, every: field.duration(SECOND).default(MINUTE) })).optional(),
   });
+  return whole.transform((config, context) => {
+    for (const [place, window] of config.maintenance.entries()) {
+      window.targets = window.targets?.map((written, index) => {
+        const known = targetsLike(written, config, registry);
+        const target = meantBy(written, known);
+        const path = ['maintenance', place, 'targets', index];
+        if (!target) context.addIssue({ code: 'custom', path, message: `unknown target. ${suggest(written, known)}` });
+        return target ?? written;
+      });
+    }
+    return config;
+  });
+}
+
+/** The subjects of the chain that `written` begins with, or else the chains. */
+function targetsLike(written: string, { chains, channels }: Config, registry: Registry): string[] {
+  const [names, { chain, subject }] = [[...Object.keys(chains), GENERAL], splitTarget(written)];
+  const name = meantBy(chain, names);
+  if (name === undefined || subject === undefined) return names;
+  const config = chains[name];
+  const subjects = config && registry.chains[config.type]?.subjects(name, config.options).map((one) => one.name);
+  return (subjects ?? Object.keys(channels)).map((one) => `${name}/${one}`);
 }
 
 /** The type is among the options so that their fingerprint changes with it. */

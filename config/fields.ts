@@ -3,7 +3,7 @@
 import { z } from 'zod';
 import { formatDuration, parseDuration } from './duration';
 import { SEVERITIES, type Severity } from './severity';
-import { suggest } from './suggest';
+import { meantBy, suggest } from './suggest';
 
 /** Thrown while reading one value. The message says what to write instead. */
 export class BadValue extends Error {}
@@ -59,6 +59,11 @@ export function list<T>(item: z.ZodType<T>, noun: string, most: number): z.ZodTy
     .preprocess((input) => (input === undefined || Array.isArray(input) ? input : [input]), items)
     .refine((input) => input.length <= most, `holds too many ${noun}: the limit is ${most}.`)
     .pipe(z.array(item));
+}
+
+/** A list that narrows something down, so that an empty one is surely a mistake. */
+export function someOf<T>(item: z.ZodType<T>, noun: string, most: number, whole: string): z.ZodType<T[]> {
+  return list(item, noun, most).refine((items) => items.length > 0, `is empty. Leave it out to mean ${whole}.`);
 }
 
 /** A mapping from names that the user chooses. */
@@ -136,6 +141,16 @@ export function text(what: string, longest = 4096): z.ZodType<string> {
   });
 }
 
+/** Text of one form. An error never repeats it, so it suits a secret too. */
+export function matching(what: string, pattern: RegExp): z.ZodType<string> {
+  return scalar(what, (input) => (input.length <= 4096 && pattern.test(input) ? input : undefined));
+}
+
+/** A key or a token, which must be fit for a header. */
+export function token(what: string): z.ZodType<string> {
+  return matching(`${what}, with no spaces`, /^[\x21-\x7e]+$/);
+}
+
 export function readFlag(input: unknown): boolean | undefined {
   if (typeof input !== 'string' && typeof input !== 'boolean') return undefined;
   if (/^(true|yes|on|y)$/i.test(String(input))) return true;
@@ -173,7 +188,7 @@ export function duration(least = 0): z.ZodType<number> {
 
 export function oneOf<const Choice extends string>(choices: readonly Choice[], noun: string): z.ZodType<Choice> {
   return scalar(`one of ${choices.join(', ')}`, (input) => {
-    const choice = choices.find((c) => c === input) ?? choices.find((c) => c.toLowerCase() === input.toLowerCase());
+    const choice = meantBy(input, choices);
     if (choice === undefined) throw new BadValue(`unknown ${noun}. ${suggest(input, choices)}`);
     return choice;
   });
@@ -184,8 +199,5 @@ export function severity(): z.ZodType<Severity> {
 }
 
 export function severities(): z.ZodType<Severity[]> {
-  return list(severity(), 'severities', 10).refine(
-    (all) => all.length > 0,
-    'is empty. Leave it out to mean every severity.',
-  );
+  return someOf(severity(), 'severities', 10, 'every severity');
 }

@@ -4,6 +4,7 @@ export const LIMITS = {
   secretFileBytes: 64 * 1024,
   chains: 1000,
   channels: 100,
+  maintenanceWindows: 50,
   nodesPerChain: 20,
   validatorsPerChain: 200,
 } as const;

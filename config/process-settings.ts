@@ -3,6 +3,7 @@ import { isIP } from 'node:net';
 import { resolve } from 'node:path';
 import type { z } from 'zod';
 import * as field from './fields';
+import { pemIn } from './pem';
 
 export interface TlsSettings {
   ca?: string;
@@ -41,7 +42,8 @@ export function pathIn(folder: string): z.ZodType<string> {
   return field.text('a path').transform((path) => resolve(folder, path));
 }
 
-export function isLoopback(host: string): boolean {
+/** PEM text as it is, or else the whole path of the file that holds it. */
+function isLoopback(host: string): boolean {
   return host === 'localhost' || host === '::1' || (isIP(host) === 4 && host.startsWith('127.'));
 }
 
@@ -59,9 +61,7 @@ const http = field
   });
 
 function temporal(folder: string): z.ZodType<TemporalSettings> {
-  const pem = field.text('PEM text or the path of a PEM file', 65_536).transform((text) => {
-    return text.includes('-----BEGIN') ? text : resolve(folder, text);
-  });
+  const pem = pemIn(folder);
   const tls = field
     .section({
       ca: pem.optional(),

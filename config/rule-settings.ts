@@ -17,6 +17,10 @@ export interface RuleSettings {
   for?: number;
   clear_after?: number;
   repeat?: number;
+  /** For how long after a recovery the rule's firing again is held back. */
+  flapping?: number;
+  /** Messages an hour. */
+  limit?: number;
   /** Only for rules that count within a span of time. */
   within?: number;
 }
@@ -45,6 +49,14 @@ function orOff(what: string, read: (text: string) => number | undefined): z.ZodT
   return field.scalar(`${what}, or off`, (text) => (field.readFlag(text) === false ? null : read(text))).optional();
 }
 
+/** The fields that keep a rule from being noisy. They may also be set for all rules at once. */
+export function paceShape(): Record<'flapping' | 'limit', z.ZodType<number | null | undefined>> {
+  return {
+    flapping: orOff(field.A_DURATION, field.readDuration),
+    limit: orOff('a number of messages an hour, from 1 to 100', (text) => field.readInteger(text, 1, 100)),
+  };
+}
+
 function refused(message: string): z.ZodType<undefined> {
   return z.never({ error: message }).optional();
 }
@@ -60,6 +72,7 @@ function overrideSchema({ unit, lowerIsWorse, within }: RuleSettings): z.ZodType
       for: orOff(field.A_DURATION, field.readDuration),
       clear_after: orOff(field.A_DURATION, field.readDuration),
       repeat: orOff(field.A_DURATION, (text) => field.readDuration(text, SECOND)),
+      ...paceShape(),
       within: within === undefined ? refused('this rule has no span of time.') : field.duration(SECOND).optional(),
     })
     .refine(

@@ -9,6 +9,25 @@ export function readUrl(text: string): string | undefined {
 
 export const url = field.scalar('a URL that starts with http:// or https://', readUrl);
 
+/** Replaces a service's base URL. One without a path keeps the usual path. */
+export function baseUrl(usual: string): z.ZodType<string> {
+  return url.default(usual).transform((written) => {
+    const base = new URL(written);
+    if (base.pathname === '/') base.pathname = new URL(usual).pathname;
+    return base.href;
+  });
+}
+
+/** A service's docs show the whole address of a route, and people copy that where its base is wanted. */
+export function without(route: string): (address: string) => string {
+  return (address) => {
+    const base = new URL(address);
+    const path = base.pathname.replace(/\/$/, '');
+    if (path.endsWith(route)) base.pathname = path.slice(0, -route.length);
+    return base.href;
+  };
+}
+
 const headerValue = field.scalar('a header value on one line, in Latin letters', (text) =>
   /^[\t\x20-\x7e\xa0-\xff]*$/.test(text) ? text : undefined,
 );

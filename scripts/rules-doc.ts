@@ -1,12 +1,13 @@
 // Prints docs/rules.md from the rules' declarations. `npm run docs` saves it.
 import { format } from 'prettier';
+import { CHANNEL_RULES } from '../activities/channels/rules';
 import { registry } from '../activities/registry';
 import type { Declaration } from '../activities/sources/rule';
 import { capitalize } from '../config/text';
 
 const INTRODUCTION = `# Rules
 
-<!-- Made by \`npm run docs\` from the declarations in activities/sources. Change those, not this page. -->
+<!-- Made by \`npm run docs\` from the declarations in activities/. Change those, not this page. -->
 
 Every rule is on by default. [Configuration](configuration.md#rules) says how to change one. A rule with the unit
 "event" is told once, and has no recovery. "Held by" names the rules that explain it: a channel that has heard of one of
@@ -19,18 +20,17 @@ function row(rule: Declaration): string {
   return `| \`${rule.name}\` | ${unit} | ${defaults.join(', ')} | ${rule.about}${heldBy} |`;
 }
 
+function section(title: string, rules: Declaration[]): string {
+  return [`## ${title}\n`, '| Rule | Unit | Defaults | Fires when |', '|-|-|-|-|', ...rules.map(row)].join('\n');
+}
+
 function rulesDoc(): Promise<string> {
   const sections = Object.entries(registry.chains).flatMap(([type, { declarations }]) =>
-    Object.entries(declarations).map(([subject, rules]) =>
-      [
-        `## ${capitalize(type)} ${subject}\n`,
-        '| Rule | Unit | Defaults | Fires when |',
-        '|-|-|-|-|',
-        ...rules.map(row),
-      ].join('\n'),
-    ),
+    Object.entries(declarations).map(([subject, rules]) => section(`${capitalize(type)} ${subject}`, rules)),
   );
-  return format([INTRODUCTION, ...sections].join('\n\n'), { parser: 'markdown' });
+  return format([INTRODUCTION, ...sections, section('Any channel', CHANNEL_RULES)].join('\n\n'), {
+    parser: 'markdown',
+  });
 }
 
 void rulesDoc().then((text) => process.stdout.write(text));

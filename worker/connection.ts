@@ -1,9 +1,9 @@
 // Where Temporal is, and how to be let in. The config wins over the standard TEMPORAL_* variables.
 import type { TLSConfig } from '@temporalio/client';
 import { ConfigError } from '../config/document';
+import { readPem } from '../config/pem';
 import type { TemporalSettings } from '../config/process-settings';
 import { messageOf } from '../config/text';
-import { readTextFile } from '../config/text-file';
 import type { Environment } from '../config/variables';
 
 export interface TemporalTarget {
@@ -11,8 +11,6 @@ export interface TemporalTarget {
   namespace: string;
   connection: { address: string; tls?: TLSConfig | boolean; apiKey?: string; metadata?: Record<string, string> };
 }
-
-const LARGEST_PEM = 1024 * 1024;
 
 export function temporalTarget(settings: TemporalSettings, env: Environment): TemporalTarget {
   const own = `127.0.0.1:${settings.port}`;
@@ -46,7 +44,7 @@ function tlsOf({ tls }: TemporalSettings, env: Environment, hasApiKey: boolean):
     const source = written ?? (env[`TEMPORAL_TLS_${variable}_DATA`] || env[`TEMPORAL_TLS_${variable}_PATH`]);
     if (!source) return undefined;
     try {
-      return Buffer.from(source.includes('-----BEGIN') ? source : readTextFile(source, LARGEST_PEM));
+      return Buffer.from(readPem(source));
     } catch (error) {
       throw new ConfigError([`The ${what} for Temporal cannot be read: ${messageOf(error)}.`]);
     }

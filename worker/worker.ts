@@ -2,14 +2,14 @@ import { join } from 'node:path';
 import { Client } from '@temporalio/client';
 import { NativeConnection, Runtime, Worker } from '@temporalio/worker';
 import { createActivities } from '../activities';
-import type { LiveConfig } from '../activities/live-config';
+import type { Dependencies } from '../activities/dependencies';
 import { log } from '../activities/log';
-import type { Store } from '../activities/store/store';
 import { withDeadline } from '../activities/temporal';
 import { atMost } from '../activities/waiting';
 import { SECOND } from '../config/duration';
 import { LIMITS } from '../config/limits';
 import { messageOf, oneLine } from '../config/text';
+import type { Activities } from '../workflows/contract/activities';
 import { STATUS_ATTRIBUTE } from '../workflows/contract/ids';
 import type { TemporalTarget } from './connection';
 import { sdkLogger } from './sdk-log';
@@ -22,7 +22,11 @@ export interface RunningWorker {
 }
 
 /** Connects to Temporal, and runs every workflow and activity until it is stopped. */
-export async function startWorker(target: TemporalTarget, config: LiveConfig, store: Store): Promise<RunningWorker> {
+export async function startWorker(
+  target: TemporalTarget,
+  { config, store }: Pick<Dependencies, 'config' | 'store'>,
+  chatActivities: (dependencies: Dependencies) => Pick<Activities, 'listenToChats'>,
+): Promise<RunningWorker> {
   Runtime.install({
     logger: sdkLogger(),
     telemetryOptions: { logging: { filter: { core: 'WARN', other: 'ERROR' }, forward: {} } },
@@ -30,14 +34,15 @@ export async function startWorker(target: TemporalTarget, config: LiveConfig, st
     shutdownSignals: [],
   });
   const { connection, client } = await connect(target);
+  const dependencies = { config, store, client, searchable: await isSearchable(connection, client, target) };
   const worker = await Worker.create({
     connection,
     namespace: target.namespace,
     taskQueue: config.current.temporal.task_queue,
     workflowBundle: { codePath: join(__dirname, '..', 'workflow-bundle.js') },
-    activities: createActivities({ config, store, client, searchable: await isSearchable(connection, client, target) }),
-    // Each chain holds a slot for good, and two while it restarts. A delivery must never wait for one.
-    maxConcurrentActivityTaskExecutions: 2 * LIMITS.chains + LIMITS.channels + 500,
+    activities: { ...createActivities(dependencies), ...chatActivities(dependencies) },
+    // Each chain and bot holds a slot for good, and two while it restarts. A delivery must never wait for one.
+    maxConcurrentActivityTaskExecutions: 2 * (LIMITS.chains + LIMITS.channels) + 500,
     // After a crash, this is how long a workflow's next step waits for the dead worker. Much less, and a busy
     // worker would be taken for dead too, and have to replay whole histories.
     stickyQueueScheduleToStartTimeout: 4 * SECOND,

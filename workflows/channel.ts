@@ -1,17 +1,23 @@
-import { condition, continueAsNew, defineQuery, proxyActivities, setHandler } from '@temporalio/workflow';
-import { HOUR, MINUTE, SECOND } from '../config/duration';
+import { continueAsNew, defineQuery, proxyActivities, setHandler } from '@temporalio/workflow';
+import { MINUTE, SECOND } from '../config/duration';
 import { count } from '../config/text';
 import type { Activities } from './contract/activities';
-import type { Notification, Outcome } from './contract/notifications';
-import type { ChannelSpec } from './contract/specs';
-import { type ChannelStatus, type IgnoredSignal, STATUS_QUERY } from './contract/status';
+import type { Outcome } from './contract/delivery';
+import { CHANNEL_FAILING } from './contract/findings';
+import { type ChannelStatus, STATUS_QUERY } from './contract/status';
+import { fold } from './delivery/digest';
+import { accept, assign, nextParcel, readyAt } from './delivery/dispatch';
+import { Outbox } from './delivery/outbox';
+import { takeOutcome } from './delivery/outcomes';
+import { lengthOf } from './delivery/queue';
+import { type ChannelInput, type ChannelState, stateFrom } from './delivery/state';
 import { iso } from './incidents/messages';
-import { Outbox, type OutboxState } from './outbox';
 import { listen } from './shell/inbox';
-import { isHistoryFull, reasonFor } from './shell/runs';
+import { reportTrouble } from './shell/post';
+import { isHistoryFull, newId, reasonFor, waitUntil } from './shell/runs';
 import { showDetails } from './shell/web-ui';
 
-const { send, abandonDeliveries } = proxyActivities<Activities>({
+const { send, noteMerged, abandonDeliveries } = proxyActivities<Activities>({
   startToCloseTimeout: '30s',
   // After a crash in mid-send, this is how long the message waits for its next try.
   heartbeatTimeout: '5s',
@@ -19,123 +25,95 @@ const { send, abandonDeliveries } = proxyActivities<Activities>({
   retry: { maximumAttempts: 1 },
 });
 
-const LONGEST_BACKOFF = 30 * SECOND;
-const LONGEST_RETRY_AFTER = HOUR;
 /** How long a removed channel goes on trying to deliver what it holds. */
 const FAREWELL = 10 * MINUTE;
 /** How long it waits, in any case, for the monitors to close what it has heard of. */
 const LAST_CALL = 5 * SECOND;
 
-interface ChannelState {
-  version: 1;
-  spec: ChannelSpec;
-  outbox: OutboxState;
-  failures: number;
-  retryAt: number;
-  /**
-   * Set while the service refuses the oldest message. A wrong address or token often looks the same, so the message is
-   * given up only if it is refused again after another has got through.
-   */
-  refusal?: { tried: string[]; isChannelWell: boolean };
-  retiredAt?: number;
-  recent: ChannelStatus['recent'];
-  ignored: IgnoredSignal[];
-}
-
 /** The outbox of one destination: delivers in order, at least once, however long the destination is down. */
-export async function channel(input: Pick<ChannelState, 'spec'> & Partial<ChannelState>): Promise<void> {
-  const fresh = { outbox: { head: [], parked: [], tail: [] }, failures: 0, retryAt: 0, recent: [], ignored: [] };
-  const state: ChannelState = { version: 1, ...fresh, ...input };
-  const outbox = new Outbox(state.outbox);
-  const show = (): void => showDetails(waitingFor(state, outbox), {}, state.ignored);
+export async function channel(input: ChannelInput): Promise<void> {
+  const state = stateFrom(input);
+  const outbox = new Outbox(state.queue);
+  const show = (): void => showDetails(waitingFor(state), {}, state.ignored);
 
   setHandler(defineQuery<ChannelStatus>(STATUS_QUERY), () => {
-    const { spec, failures, recent, ignored } = state;
-    return { name: spec.name, waiting: outbox.length, failures, recent, ignored };
+    const { spec, queue, failure, recent, ignored } = state;
+    const [failures, problem] = [failure?.count ?? 0, failure?.reason];
+    return { name: spec.name, waiting: lengthOf(queue), failures, problem, recent, ignored };
   });
   listen(
     {
-      notify: (notifications) => outbox.push(notifications),
+      notify: (notifications) => accept(state, notifications, Date.now()),
       restore: (page) => outbox.restore(page),
-      assignChannel: ({ spec }) => {
-        if (spec.fingerprint !== state.spec.fingerprint) state.retryAt = 0;
-        Object.assign(state, { spec, retiredAt: undefined });
-      },
+      assignChannel: ({ spec }) => assign(state, spec),
       retire: () => void (state.retiredAt ??= Date.now()),
     },
     state.ignored,
     show,
   );
 
+  const leaveAt = (): number => (state.retiredAt ?? Infinity) + (lengthOf(state.queue) > 0 ? FAREWELL : LAST_CALL);
+  const wakeAt = (): number => Math.min(readyAt(state), leaveAt());
   for (;;) {
     await outbox.park();
+    await reportHealth(state);
     show();
     if (isHistoryFull()) await continueAsNew<typeof channel>(state);
-    const { retryAt, retiredAt } = state;
-    const retiredFor = Date.now() - (retiredAt ?? Infinity);
-    const hasNews = (): boolean =>
-      isHistoryFull() || outbox.isOverfull || state.retryAt !== retryAt || state.retiredAt !== retiredAt;
-    const overtaker = (): Notification | undefined =>
-      state.refusal?.isChannelWell === false && state.recent.at(-1)?.result === 'refused'
-        ? outbox.overtaker(state.refusal.tried)
-        : undefined;
-
-    if (outbox.length === 0) {
-      const hasWork = (): boolean => outbox.length > 0 || hasNews();
-      if (retiredFor >= LAST_CALL) return;
-      if (retiredAt === undefined) await condition(hasWork);
-      else await condition(hasWork, LAST_CALL - retiredFor, { summary: 'Wait for last messages' });
-    } else if (retiredFor >= FAREWELL) {
+    const at = wakeAt();
+    if (at > Date.now()) {
+      const hasNews = (): boolean =>
+        wakeAt() !== at || isHistoryFull() || outbox.isOverfull || state.reported === undefined;
+      await waitUntil(at, hasNews, state.failure ? `Try again after ${count(state.failure.count, 'failure')}` : 'Send');
+    } else if (leaveAt() > Date.now()) {
+      await foldBacklog(state);
+      if (!(await outbox.topUp()) || !state.spec.manner?.digests) await deliver(state);
+    } else if (lengthOf(state.queue) > 0) {
       await outbox.discard();
       await abandonDeliveries(state.spec.name).catch(reasonFor);
-    } else if (retryAt > Date.now() && overtaker() === undefined) {
-      const summary = `Try again after ${count(state.failures, 'failure')}`;
-      await condition(() => hasNews() || overtaker() !== undefined, retryAt - Date.now(), { summary });
     } else {
-      const oldest = await outbox.peek();
-      const next = (retryAt > Date.now() && overtaker()) || oldest;
-      if (next !== undefined && (await deliver(state, next, next === oldest))) outbox.remove(next);
+      return;
     }
   }
 }
 
-/** Tries once, and says whether the message is done with. */
-async function deliver(state: ChannelState, notification: Notification, isOldest: boolean): Promise<boolean> {
-  const { spec, refusal } = state;
-  const outcome = await send(spec, notification).catch((error): Outcome => ({
-    result: 'retry',
-    reason: reasonFor(error),
-  }));
-  const { id } = notification;
-  state.recent = [...state.recent.filter((earlier) => earlier.id !== id), { id, ...outcome }].slice(-20);
-
-  if (outcome.result === 'delivered' || (outcome.result === 'refused' && refusal?.isChannelWell)) {
-    Object.assign(state, {
-      failures: 0,
-      retryAt: 0,
-      refusal: isOldest ? undefined : { tried: [], isChannelWell: true },
-    });
-    return true;
+async function deliver(state: ChannelState): Promise<void> {
+  const { spec } = state;
+  const parcel = nextParcel(state, Date.now());
+  if (parcel === undefined) return;
+  const outcome = await send(spec, parcel).catch((error): Outcome => ({ result: 'retry', detail: reasonFor(error) }));
+  // Anything short of a delivery says nothing about a config that has changed meanwhile.
+  if (state.spec.fingerprint === spec.fingerprint || outcome.result === 'delivered') {
+    takeOutcome(state, parcel, outcome, Date.now());
   }
-  if (outcome.result === 'refused' && !isOldest) {
-    refusal?.tried.push(id);
-    return false;
-  }
-  // Now and then the messages behind a refused one get another turn.
-  if (outcome.result === 'refused' && (refusal === undefined || state.failures % 10 === 0)) {
-    state.refusal = { tried: [], isChannelWell: false };
-  }
-  const backoff = Math.min(SECOND * 2 ** state.failures, LONGEST_BACKOFF);
-  const asked = outcome.result === 'retry' ? Math.min(outcome.afterMs ?? 0, LONGEST_RETRY_AFTER) : 0;
-  state.failures += 1;
-  state.retryAt = state.spec.fingerprint === spec.fingerprint ? Date.now() + Math.max(backoff, asked) : 0;
-  return false;
 }
 
-function waitingFor({ failures, retryAt, recent }: ChannelState, outbox: Outbox): string {
-  const last = recent.at(-1);
-  if (outbox.length === 0) return 'a notification';
-  if (failures === 0 || last === undefined || last.result === 'delivered')
-    return `the delivery of ${count(outbox.length, 'message')}`;
-  return `${iso(retryAt)}, to try again with ${count(outbox.length, 'message')}. Last failure: ${last.reason}`;
+async function foldBacklog({ spec, queue, known, begun, refusal }: ChannelState): Promise<void> {
+  if (!spec.manner?.digests || begun || refusal) return;
+  const isKnown = (incident: string): boolean => known[incident] !== undefined;
+  const kept = fold(queue.head, { channel: spec.name, now: Date.now(), isKnown, newId });
+  const ids = new Set(kept.map(({ id }) => id));
+  const merged = queue.head.splice(0, Infinity, ...kept).flatMap(({ id }) => (ids.has(id) ? [] : id));
+  if (merged.length > 0) await noteMerged(spec.name, merged).catch(reasonFor);
+}
+
+async function reportHealth(state: ChannelState): Promise<void> {
+  const { spec, failure } = state;
+  const problem = failure?.isSerious ? failure.reason : '';
+  if (problem === state.reported) return;
+  state.reported = problem;
+  const wrong = failure?.isSerious
+    ? {
+        since: failure.since,
+        lines: [`The channel ${spec.name} is failing`, problem, 'it keeps its messages, and sends them once it works'],
+        recovery: `The channel ${spec.name} is no longer failing`,
+      }
+    : undefined;
+  await reportTrouble({ rule: CHANNEL_FAILING, subject: spec.name, wrong });
+}
+
+function waitingFor({ queue, failure, retryAt }: ChannelState): string {
+  const messages = count(lengthOf(queue), 'message');
+  if (lengthOf(queue) === 0) return 'a notification';
+  if (failure === undefined) return `the delivery of ${messages}`;
+  return `${iso(retryAt)}, to try again with ${messages}. Last failure: ${failure.reason}`;
 }

@@ -1,6 +1,8 @@
 // Each export is a workflow type. Temporal stores these names, so they never change.
+export { bot } from './bot';
 export { chain } from './chain';
 export { channel } from './channel';
+export { backlogPage } from './delivery/outbox';
 export { fleet } from './fleet';
-export { backlogPage } from './outbox';
+export { general } from './general';
 export { validator } from './validator';

@@ -1,43 +1,66 @@
 // The activities of the channel workflow.
 import { Context } from '@temporalio/activity';
+import { SECOND } from '../../config/duration';
+import { rank } from '../../config/severity';
 import { messageOf, oneLine } from '../../config/text';
 import type { Activities } from '../../workflows/contract/activities';
-import type { Notification, Outcome } from '../../workflows/contract/notifications';
+import type { Outcome, Parcel } from '../../workflows/contract/delivery';
+import type { Notification } from '../../workflows/contract/notifications';
 import type { ChannelSpec } from '../../workflows/contract/specs';
+import type { MonitorStatus } from '../../workflows/contract/status';
 import type { Dependencies } from '../dependencies';
 import { log } from '../log';
 import { registry, typeOf } from '../registry';
-import { heartbeating } from '../temporal';
+import { heartbeating, statusOf } from '../temporal';
+import { pause } from '../waiting';
 
-export function channelActivities({ config, store }: Dependencies): Pick<Activities, 'send' | 'abandonDeliveries'> {
-  async function attempt({ name, fingerprint }: ChannelSpec, notification: Notification): Promise<Outcome> {
+/** How long the monitors get, after a start, to learn what ended while nobody watched. */
+const CATCHING_UP = 10 * SECOND;
+
+type ChannelActivities = Pick<Activities, 'send' | 'noteMerged' | 'abandonDeliveries'>;
+
+export function channelActivities({ config, store, client }: Dependencies): ChannelActivities {
+  const startedAt = Date.now();
+
+  async function isWanted({ workflow, status, incident, severity, at, values }: Notification): Promise<boolean> {
+    if (status === 'resolved' || values.past) return false;
+    if (status === 'event' || workflow === undefined) return true;
+    if (Date.parse(at) < startedAt) await pause(Math.max(0, startedAt + CATCHING_UP - Date.now()));
+    const monitor = await statusOf<MonitorStatus>(client, workflow, 5 * SECOND).catch(() => undefined);
+    // A needless call is better than none.
+    if (monitor === undefined) return true;
+    const open = monitor.incidents.find(({ id }) => id === incident);
+    return open !== undefined && rank(open.severity) >= rank(severity) && !open.muted && !open.acknowledged;
+  }
+
+  async function attempt({ name, fingerprint }: ChannelSpec, parcel: Parcel): Promise<Outcome> {
     const channel = config.channel(name, fingerprint);
-    if (channel === undefined) return { result: 'retry', reason: "the channel is not in this worker's config" };
+    if (channel === undefined) return { result: 'retry', detail: "the channel is not in this worker's config" };
     try {
-      return await typeOf(registry.channels, channel).send(
-        channel.options,
-        notification,
-        Context.current().cancellationSignal,
-      );
+      const signal = Context.current().cancellationSignal;
+      return await typeOf(registry.channels, channel).send(channel.options, parcel, { signal, isWanted });
     } catch (error) {
-      return { result: 'retry', reason: oneLine(messageOf(error), 300) };
+      return { result: 'retry', detail: oneLine(messageOf(error), 300) };
     }
   }
 
   return {
-    send: (spec, notification) =>
+    send: (spec, parcel) =>
       heartbeating(async () => {
-        const outcome = await attempt(spec, notification);
-        if (outcome.result === 'retry')
-          log.warn(`Channel ${spec.name} failed, and keeps its messages: ${outcome.reason}`);
-        if (outcome.result === 'refused')
-          log.error(`Channel ${spec.name} refused (${outcome.reason}): ${notification.summary}`);
+        const outcome = await attempt(spec, parcel);
+        const [{ result, detail }, { notifications, isRefresh }] = [outcome, parcel];
+        if (result === 'retry') log.warn(`Channel ${spec.name} failed, and keeps its messages: ${detail}`);
+        if (result === 'refused') log.error(`Channel ${spec.name} refused (${detail}): ${notifications[0].summary}`);
+        if (result === 'delivered' && detail) log.info(`Channel ${spec.name} delivered: ${detail}`);
+        if (isRefresh) return outcome;
         // A failure to note a delivery must not cause a second one.
         await store.history
-          .noteAttempt(notification, spec.name, outcome)
+          .noteAttempt(notifications, spec.name, outcome)
           .catch((error) => log.warn(`The history could not be written: ${messageOf(error)}`));
         return outcome;
       }),
+
+    noteMerged: (channel, notifications) => store.history.noteMerged(channel, notifications),
 
     abandonDeliveries(channel) {
       log.error(`Channel ${channel} was removed before it could deliver all its messages. They are in the history.`);

@@ -1,5 +1,5 @@
 // A rule is a declaration and a pure function. Config validation, defaults and docs/rules.md all come from it.
-import { SECOND } from '../../config/duration';
+import { MINUTE, SECOND } from '../../config/duration';
 import {
   firstThreshold,
   overridden,
@@ -97,10 +97,12 @@ export function eventRule(name: string, severity: Severity, about: string): Decl
   return { name, about, unit: 'none', defaults: { severity }, isEvent: true };
 }
 
+const USUAL_PACE = { flapping: 5 * MINUTE, limit: 5 };
+
 export function defaultsOf(declarations: Declaration[]): RuleSet {
   const bare: RuleSet = {};
   for (const { name, unit, lowerIsWorse, defaults } of declarations) {
-    bare[name] = { unit, lowerIsWorse, enabled: true, within: 'within' in defaults ? 0 : undefined };
+    bare[name] = { unit, lowerIsWorse, enabled: true, ...USUAL_PACE, within: 'within' in defaults ? 0 : undefined };
   }
   const written = Object.fromEntries(declarations.map(({ name, defaults }) => [name, defaults]));
   return overridden(bare, rulesSchema(bare).parse(written));

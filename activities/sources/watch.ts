@@ -3,7 +3,7 @@ import { SECOND } from '../../config/duration';
 import type { RuleSet } from '../../config/rule-settings';
 import { messageOf, oneLine } from '../../config/text';
 import type { WatchRequest } from '../../workflows/contract/activities';
-import type { SourceEvent } from '../../workflows/contract/findings';
+import type { Origin, SourceEvent } from '../../workflows/contract/findings';
 import { chainId } from '../../workflows/contract/ids';
 import type { Reading } from '../store/progress';
 import type { Store } from '../store/store';
@@ -20,6 +20,8 @@ const STORE_GRACE = 15 * SECOND;
 /** What a source says about one monitor. */
 export interface Account extends Assessment {
   monitor: string;
+  /** Of each of its findings. */
+  origin: Origin;
   /** For the read model. Absent until the source has completed its first check of this monitor. */
   reading?: object;
 }
@@ -104,12 +106,13 @@ export class Watch {
   }
 
   report(accounts: Account[], now: number): void {
-    for (const { monitor, reading, position, ...judgement } of accounts) {
+    for (const { monitor, origin, reading, position, ...judgement } of accounts) {
       // Before the first check there is only that nothing is known, which is not worth a signal.
       if (reading === undefined && judgement.findings.length === 0 && !this.readings.has(monitor)) continue;
       const reporter = this.reporterOf(monitor);
       const own = monitor === chainId(this.chain) ? [this.judgeStore(now)] : [];
-      reporter.update({ ...together([judgement, ...own]), position }, now);
+      const { findings, unknown } = together([judgement, ...own]);
+      reporter.update({ findings: findings.map((finding) => ({ ...origin, ...finding })), unknown, position }, now);
       if (reading !== undefined) this.readings.set(monitor, reading);
     }
     this.bell.ring();

@@ -1,12 +1,13 @@
 // Past notifications, and how the delivery of each went.
-import type { Dispatch, Notification, Outcome } from '../../workflows/contract/notifications';
+import type { Outcome } from '../../workflows/contract/delivery';
+import type { Dispatch, Notification } from '../../workflows/contract/notifications';
 import type { Database, DeliveryState } from './tables';
 
 export interface Delivery {
   channel: string;
   state: DeliveryState;
   attempts: number;
-  /** Why the last attempt failed. */
+  /** What the last attempt came to, such as why it failed. */
   detail?: string;
   at: string;
 }
@@ -42,19 +43,48 @@ export class HistoryStore {
     }
   }
 
-  async noteAttempt(notification: Notification, channel: string, outcome: Outcome): Promise<void> {
-    await this.add({ notification, channels: [channel] });
+  /** `notifications` went out as one message. */
+  async noteAttempt(notifications: Notification[], channel: string, { result, detail }: Outcome): Promise<void> {
+    const ids = notifications.map(({ id }) => id);
+    for (const notification of notifications) await this.add({ notification, channels: [channel] });
     await this.db
       .updateTable('deliveries')
       .set((row) => ({
-        state: outcome.result === 'retry' ? 'pending' : outcome.result,
-        attempts: row('attempts', '+', 1),
-        detail: outcome.result === 'delivered' ? null : outcome.reason,
+        state: result === 'retry' || result === 'underway' ? 'pending' : result,
+        attempts: row('attempts', '+', result === 'underway' ? 0 : 1),
+        detail: detail ?? null,
+        parcel: ids[0],
         updated_at: Date.now(),
       }))
-      .where((row) => row.and({ notification: notification.id, channel }))
+      .where('notification', 'in', ids)
+      .where('channel', '=', channel)
       .where('state', '!=', 'delivered')
       .execute();
+  }
+
+  async noteMerged(channel: string, ids: string[]): Promise<void> {
+    await this.db
+      .updateTable('deliveries')
+      .set({ state: 'merged', detail: 'a digest or a later message told of it', updated_at: Date.now() })
+      .where('notification', 'in', ids)
+      .where((row) => row.and({ channel, state: 'pending' }))
+      .execute();
+  }
+
+  /** All that went out on a channel in one message with this notification. */
+  async sentWith(notification: string, channel: string): Promise<Notification[]> {
+    const parcel = this.db
+      .selectFrom('deliveries')
+      .select('parcel')
+      .where((row) => row.and({ notification, channel }));
+    const rows = await this.db
+      .selectFrom('deliveries')
+      .innerJoin('notifications', 'notifications.id', 'deliveries.notification')
+      .select('json')
+      .where('channel', '=', channel)
+      .where((row) => row.or([row('notification', '=', notification), row('parcel', 'in', parcel)]))
+      .execute();
+    return rows.map(({ json }) => JSON.parse(json) as Notification);
   }
 
   async abandon(channel: string): Promise<void> {

@@ -64,8 +64,16 @@ export const MIGRATIONS: Record<string, Migration> = {
         .addColumn('state', 'text', required)
         .addColumn('attempts', 'integer', required)
         .addColumn('detail', 'text')
+        .addColumn('parcel', 'text')
         .addColumn('updated_at', 'bigint', required)
         .addPrimaryKeyConstraint('deliveries_key', ['notification', 'channel'])
+        .execute();
+      await schema
+        .createTable('actions')
+        .addColumn('id', 'text', key)
+        .addColumn('at', 'bigint', required)
+        .addColumn('target', 'text', required)
+        .addColumn('json', 'text', required)
         .execute();
     },
   },

@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { Migrator } from 'kysely';
 import { messageOf } from '../../config/text';
+import { ActionStore } from './actions';
 import { HistoryStore } from './history';
 import { MIGRATIONS } from './migrations';
 import { MonitorStore } from './monitors';
@@ -18,11 +19,13 @@ export class Store {
   readonly progress: ProgressStore;
   readonly monitors: MonitorStore;
   readonly history: HistoryStore;
+  readonly actions: ActionStore;
 
   private constructor(private readonly db: Database) {
     this.progress = new ProgressStore(db);
     this.monitors = new MonitorStore(db);
     this.history = new HistoryStore(db);
+    this.actions = new ActionStore(db);
   }
 
   /** Creates the database, or brings it up to this version. */
@@ -54,6 +57,7 @@ export class Store {
     const lastKept = db.selectFrom('notifications').select('serial').orderBy('serial', 'desc').limit(1);
     await db.deleteFrom('pages').where('written_at', '<', oldest).execute();
     await db.deleteFrom('checkpoints').where('written_at', '<', oldest).where('chain', 'not in', watched).execute();
+    await db.deleteFrom('actions').where('at', '<', oldest).execute();
     await db.deleteFrom('notifications').where('at', '<', oldest).execute();
     await db.deleteFrom('notifications').where('serial', '<=', lastKept.offset(mostNotifications)).execute();
   }

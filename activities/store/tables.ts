@@ -1,6 +1,6 @@
 import type { Generated, Kysely } from 'kysely';
 
-export type DeliveryState = 'pending' | 'delivered' | 'refused' | 'abandoned';
+export type DeliveryState = 'pending' | 'delivered' | 'merged' | 'skipped' | 'refused' | 'abandoned';
 
 /** Times are milliseconds since 1970. Columns named `json` hold JSON text. */
 export interface Tables {
@@ -21,8 +21,12 @@ export interface Tables {
     state: DeliveryState;
     attempts: number;
     detail: string | null;
+    /** The first notification of the message that this one went out in. */
+    parcel: string | null;
     updated_at: number;
   };
+  /** What operators did. */
+  actions: { id: string; at: number; target: string; json: string };
 }
 
 export type Database = Kysely<Tables>;

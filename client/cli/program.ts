@@ -77,7 +77,7 @@ export function createProgram(): Command {
 
   printing(
     'history',
-    'show past notifications and their delivery',
+    'show past notifications, their delivery, and who muted or acknowledged what',
     async () => (await import('./commands/history.js')).history,
   )
     .argument('[target]', TARGET)
@@ -102,7 +102,7 @@ export function createProgram(): Command {
 
   printing(
     'ack',
-    "stop an incident's reminders until it worsens or ends",
+    "stop an incident's reminders and escalation until it worsens or ends",
     async () => (await import('./commands/mute.js')).ack,
   ).argument('<incident>', 'its id, as an alert or `status` shows it');
 

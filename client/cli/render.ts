@@ -1,6 +1,5 @@
 // Pieces of output that several commands share.
-import { formatDuration } from '../../config/duration';
-import type { ApplyResult, MuteStatus } from '../../workflows/contract/status';
+import type { ApplyResult } from '../../workflows/contract/status';
 import type { CommonOptions } from './program';
 
 /** Prints `data` with `--json`, and otherwise the lines. */
@@ -17,14 +16,6 @@ export function table(rows: string[][], indent = ''): string[] {
   return rows.map((row) =>
     `${indent}${row.map((cell, column) => cell.padEnd(widths[column] ?? 0)).join('  ')}`.trimEnd(),
   );
-}
-
-export function describeMute({ target, severities, until, reason, by }: MuteStatus): string {
-  const span = until
-    ? `for ${formatDuration(Date.parse(until) - Date.now())} more, until ${until}`
-    : 'until it is unmuted';
-  const notes = [by && `by ${by}`, reason].filter(Boolean).join(': ');
-  return `${target}${severities ? ` (${severities.join(', ')})` : ''} ${span}${notes && `, ${notes}`}`;
 }
 
 export function describeApplied({ added = [], retired = [], need_restart = [] }: Partial<ApplyResult>): string[] {

@@ -14,6 +14,9 @@ import { SimulatedNode } from './simulated-node';
 
 const BLOCK_TIME = SECOND / 2;
 
+/** The demo plays a whole night in a minute, which would count as flapping. */
+const UNPACED = { flapping: 'off', limit: 'off' };
+
 const HOW_TO_GO_ON = [
   'To watch a real validator, stop this with Ctrl-C and run:',
   '  npm start -- --rpc http://127.0.0.1:26657 --validator cosmosvaloper1…',
@@ -41,7 +44,11 @@ export async function demo(): Promise<void> {
   const rules = { time_to_jail: { warning: 'off', critical: '5s' }, missed_in_window: 'off' };
   writeFileSync(
     file,
-    stringify({ ...(await freePorts()), chains: { simulated: { nodes, validators: [validator.operator], rules } } }),
+    stringify({
+      ...(await freePorts()),
+      ...UNPACED,
+      chains: { simulated: { nodes, validators: [validator.operator], rules } },
+    }),
   );
 
   say('This is a demo. The chain, its nodes and the validator are simulated, and nightduty is real.', ...HOW_TO_GO_ON);

@@ -2,26 +2,23 @@ import { createHash, timingSafeEqual } from 'node:crypto';
 import fastify, { type FastifyError, type FastifyInstance } from 'fastify';
 import type { LiveConfig } from '../../activities/live-config';
 import { log } from '../../activities/log';
-import { type PlannedMonitor, plannedMonitors } from '../../activities/plan';
 import type { Store } from '../../activities/store/store';
 import { SECOND } from '../../config/duration';
 import { codeOf, messageOf } from '../../config/text';
-import { isReady, readOverview } from '../overview';
+import type { Health } from '../health';
 import { readBlocks } from './blocks';
 import type { HttpProblem } from './problem';
 
 export interface WebDependencies {
   config: LiveConfig;
   store: Store;
-  /** Whether a page could be sent now: Temporal answers, and the workflows match the config. */
-  isTemporalWell: () => Promise<boolean>;
+  health: Health;
 }
 
 const digest = (text: string): Buffer => createHash('sha256').update(text).digest();
 
-export async function startWeb({ config, store, isTemporalWell }: WebDependencies): Promise<FastifyInstance> {
+export async function startWeb({ config, store, health }: WebDependencies): Promise<FastifyInstance> {
   const { listen, token } = config.current.http;
-  const startedAt = Date.now();
   const app = fastify({
     forceCloseConnections: true,
     requestTimeout: 10 * SECOND,
@@ -30,12 +27,6 @@ export async function startWeb({ config, store, isTemporalWell }: WebDependencie
   });
   const isLetIn = (authorization = ''): boolean =>
     token === undefined || timingSafeEqual(digest(authorization), digest(`Bearer ${token}`));
-
-  let plan = { of: config.current, monitors: plannedMonitors(config.current) };
-  const plannedNow = (): PlannedMonitor[] => {
-    if (plan.of !== config.current) plan = { of: config.current, monitors: plannedMonitors(config.current) };
-    return plan.monitors;
-  };
 
   app.addHook('onRequest', async (request, reply) => {
     reply.headers({ 'cache-control': 'no-store', 'x-content-type-options': 'nosniff' });
@@ -53,16 +44,12 @@ export async function startWeb({ config, store, isTemporalWell }: WebDependencie
 
   app.get('/healthz', () => ({ ok: true }));
 
-  // The config says what should be checked, so a monitor that never started is missed too.
   app.get('/readyz', async (_request, reply) => {
-    const [records, isWell] = await Promise.all([store.monitors.all(), isTemporalWell()]);
-    const byId = new Map(records.map((record) => [record.id, record]));
-    const silent = plannedNow().filter(({ id }) => !isReady(byId.get(id), Date.now(), startedAt));
-    const notReady = [...(isWell ? [] : ['temporal']), ...silent.map(({ id }) => id)];
+    const notReady = await health.notReady();
     return reply.code(notReady.length > 0 ? 503 : 200).send({ ready: notReady.length === 0, not_ready: notReady });
   });
 
-  app.get('/api/v1/status', () => readOverview(store, Date.now(), startedAt));
+  app.get('/api/v1/status', () => health.overview());
 
   app.get<{ Params: { chain: string; address: string } }>(
     '/api/v1/chains/:chain/validators/:address/blocks',

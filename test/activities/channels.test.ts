@@ -10,7 +10,11 @@ afterEach(cleanUp);
 
 const message = (id = 'a-1') => ({ id, summary: 'x'.repeat(300) }) as Notification;
 const send = (type, options, notification = message()) =>
-  registry.channels[type].send(options, notification, new AbortController().signal);
+  registry.channels[type].send(
+    options,
+    { notifications: [notification], at: 0, known: {} },
+    { signal: new AbortController().signal },
+  );
 
 test('the registry lists every folder of channels and sources', () => {
   const foldersIn = (path) =>
@@ -24,11 +28,15 @@ test('the registry lists every folder of channels and sources', () => {
 describe('webhook', () => {
   test.each([
     [204, {}, { result: 'delivered' }],
-    [500, {}, { result: 'retry', reason: 'HTTP 500' }],
-    [401, {}, { result: 'retry', reason: 'HTTP 401' }],
-    [429, { 'retry-after': '120' }, { result: 'retry', reason: 'HTTP 429', afterMs: 120_000 }],
-    [302, { location: '/elsewhere' }, { result: 'retry', reason: 'HTTP 302, a redirect, which is not followed' }],
-    [413, {}, { result: 'refused', reason: 'HTTP 413' }],
+    [500, {}, { result: 'retry', detail: 'HTTP 500' }],
+    [401, {}, { result: 'retry', detail: 'HTTP 401', isLasting: true }],
+    [429, { 'retry-after': '120' }, { result: 'retry', detail: 'HTTP 429', afterMs: 120_000 }],
+    [
+      302,
+      { location: '/elsewhere' },
+      { result: 'retry', detail: 'HTTP 302, a redirect, which is not followed', isLasting: true },
+    ],
+    [413, {}, { result: 'refused', detail: 'HTTP 413' }],
   ])('HTTP %i', async (status, headers, outcome) => {
     const pager = await Pager.start();
     pager.reply = (response) => response.writeHead(status, headers).end();

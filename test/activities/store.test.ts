@@ -59,8 +59,8 @@ test('a slow publication does not replace a newer one', async () => {
 
 test('history keeps the state of each delivery, in whichever order it learns of it', async () => {
   const { history } = await open();
-  await history.noteAttempt(message('a', 1), 'ops', { result: 'retry', reason: 'HTTP 500' });
-  await history.noteAttempt(message('a', 1), 'ops', { result: 'delivered' });
+  await history.noteAttempt([message('a', 1)], 'ops', { result: 'retry', detail: 'HTTP 500' });
+  await history.noteAttempt([message('a', 1)], 'ops', { result: 'delivered' });
   await history.add({ notification: message('a', 1), channels: ['ops', 'gone'] });
   await history.add({ notification: message('b', 2, "bob'; DROP TABLE notifications; --"), channels: ['ops'] });
   await history.abandon('gone');

@@ -1,6 +1,7 @@
 // One story on one real chain. Each test goes on from where the one before it ended.
 import { bech32Of } from '../../activities/sources/cosmos/address';
 import { cleanUp, eventually, onCleanup, sleep } from '../support/basics';
+import { UNPACED } from '../support/driver';
 import { tool } from '../support/needs';
 import { Nightduty } from '../support/nightduty';
 import { Pager } from '../support/pager';
@@ -46,7 +47,11 @@ testChain.describe('a real Cosmos SDK chain', () => {
         chain_halted: { warning: 'off', critical: '12s' },
       },
     };
-    monitor = await Nightduty.install({ channels: { ops: { type: 'webhook', url: pager.url } }, chains: { hub } });
+    monitor = await Nightduty.install({
+      ...UNPACED,
+      channels: { ops: { type: 'webhook', url: pager.url } },
+      chains: { hub },
+    });
     await monitor.start();
 
     const sampler = setInterval(async () => {

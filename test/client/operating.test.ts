@@ -229,6 +229,7 @@ test('apply changes thresholds, adds and retires monitors and channels, and keep
   await soon(async () => {
     const running = await monitor.temporal('workflow', 'list', '--query', 'ExecutionStatus = "Running"');
     expect(running.map(({ execution }) => execution.workflowId).sort()).toEqual([
+      'chain/general',
       'chain/hub',
       'channel/ops',
       'fleet',

@@ -56,12 +56,13 @@ chains:
       - { name: b, rpc: "http://b", rules: { node_down: no } }
     validators:
       - { address: ${ALICE}, rules: { missed_in_window: { critical: 50% } } }`;
-  expect(rulesOf(text, 'a').node_down).toEqual({ unit: 'duration', enabled: true, warning: 60_000, critical: 420_000 });
+  const usual = { enabled: true, flapping: 300_000, limit: 5 };
+  expect(rulesOf(text, 'a').node_down).toEqual({ unit: 'duration', ...usual, warning: 60_000, critical: 420_000 });
   expect(rulesOf(text, 'b').node_down.enabled).toBe(false);
   expect(rulesOf(text, ALICE).missed_in_window).toMatchObject({ enabled: true, warning: 10, critical: 50 });
   expect(rulesOf(text, ALICE).missed_in_a_row).toEqual({
     unit: 'blocks',
-    enabled: true,
+    ...usual,
     critical: 10,
     repeat: 1_800_000,
   });

@@ -4,6 +4,9 @@ import { eventually } from './basics';
 /** The rules that would join in on any long run of misses. A test switches on those that it is about. */
 export const QUIET_RULES = { time_to_jail: 'off', missed_in_window: 'off', missed_recently: 'off' };
 
+/** A test plays several outages in seconds, which would count as flapping. */
+export const UNPACED = { flapping: 'off', limit: 'off' };
+
 /** Moves a simulated chain a block at a time, and lets the monitor judge each before the next. */
 export class Driver {
   constructor(

@@ -1,3 +1,4 @@
+import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 
@@ -13,6 +14,11 @@ export function describeUnless(lack: string | undefined) {
     process.stderr.write(`\n*** SKIPPED "${name}": ${lack} ***\n\n`);
     describe.skip(name, suite);
   };
+}
+
+/** Nothing when the command runs. */
+export function lackOf(program: string, ...args: string[]) {
+  return spawnSync(program, args).status === 0 ? undefined : `"${[program, ...args].join(' ')}" does not run`;
 }
 
 /** The global setup leaves each tool's path in the environment, or "!" and why there is none. */

@@ -16,7 +16,7 @@ import type { Report } from '../../workflows/contract/findings';
 import { advance, doubt, receive } from '../../workflows/incidents/machine';
 import { emptyLedger, type Ledger } from '../../workflows/incidents/state';
 import { eventually, onCleanup, tempDir } from './basics';
-import { Driver, QUIET_RULES } from './driver';
+import { Driver, QUIET_RULES, UNPACED } from './driver';
 import { Inbox } from './pager';
 import { testChain, TestNode } from './test-node';
 
@@ -46,7 +46,7 @@ export class Rig {
 
   /** Starts the source and waits for its first check. An earlier start that was not stopped goes on running. */
   async start() {
-    const text = JSON.stringify({ chains: { hub: this.hub } });
+    const text = JSON.stringify({ ...UNPACED, chains: { hub: this.hub } });
     const config = parseConfig(new ConfigDocument(join(this.folder, 'rig.yaml'), text), registry, {});
     const startedAt = Date.now();
     this.store ??= await Store.open(this.folder);

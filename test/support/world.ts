@@ -1,4 +1,4 @@
-import { Driver, QUIET_RULES } from './driver';
+import { Driver, QUIET_RULES, UNPACED } from './driver';
 import { Nightduty } from './nightduty';
 import { Pager } from './pager';
 import { testChain, TestNode } from './test-node';
@@ -16,6 +16,10 @@ export async function world({ rules = {}, nodes: nodeCount = 1, simulation = {} 
     validators: [alice.operator],
     rules: { ...QUIET_RULES, missed_in_a_row: { warning: 'off', critical: 3 }, ...rules },
   };
-  const monitor = await Nightduty.install({ channels: { ops: { type: 'webhook', url: pager.url } }, chains: { hub } });
+  const monitor = await Nightduty.install({
+    ...UNPACED,
+    channels: { ops: { type: 'webhook', url: pager.url } },
+    chains: { hub },
+  });
   return { chain: new Driver(simulated, () => monitor.height()), simulated, alice, bob, nodes, pager, monitor, hub };
 }

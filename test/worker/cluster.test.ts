@@ -1,12 +1,11 @@
 // An outside cluster: a real Temporal server behind a gate that demands what Temporal Cloud does.
-import { spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { connect, createSecureServer } from 'node:http2';
-import { join } from 'node:path';
 import { temporalTarget } from '../../worker/connection';
 import { BoundProcess } from '../../worker/embedded/process';
 import { cleanUp, eventually, freePort, onCleanup, tempDir } from '../support/basics';
+import { lackOfOpenssl, makeCertificates } from '../support/certificates';
 import { describeUnless } from '../support/needs';
 import { firing, resolved } from '../support/pager';
 import { world } from '../support/world';
@@ -38,20 +37,6 @@ test.each([
 ])('%j with %j', (settings, env, target) => {
   expect(temporalTarget({ ...SETTINGS, ...settings }, env)).toMatchObject(target);
 });
-
-function makeCertificates() {
-  const folder = tempDir();
-  const openssl = (command) => expect(spawnSync('openssl', command.split(' '), { cwd: folder }).status).toBe(0);
-  const request = (name) =>
-    `req -x509 -newkey rsa:2048 -nodes -days 2 -subj /CN=${name} -keyout ${name}.key -out ${name}.pem`;
-  openssl(request('ca'));
-  for (const name of ['server', 'client']) {
-    openssl(
-      `${request(name)} -CA ca.pem -CAkey ca.key -addext subjectAltName=DNS:${name}.test -addext basicConstraints=CA:FALSE`,
-    );
-  }
-  return (file) => join(folder, file);
-}
 
 async function cluster({ apiKey = undefined, mutual = false }) {
   const [port, gatePort, pem] = [await freePort(), await freePort(), makeCertificates()];
@@ -114,9 +99,7 @@ async function expectFullService({ chain, alice, pager, monitor }) {
   await pager.receives(resolved('missed_in_a_row', { incident }));
 }
 
-describeUnless(
-  spawnSync('openssl', ['version']).stdout?.includes('OpenSSL 3') ? undefined : 'OpenSSL 3 is not installed',
-)('an outside cluster', () => {
+describeUnless(lackOfOpenssl)('an outside cluster', () => {
   test('with mutual TLS, from the config', async () => {
     const [made, { address, pem }] = [await world(), await cluster({ mutual: true })];
     const tls = {

@@ -3,7 +3,7 @@ import { randomUUID } from 'node:crypto';
 import { join } from 'node:path';
 import type { TestWorkflowEnvironment } from '@temporalio/testing';
 import { DefaultLogger, Runtime, Worker } from '@temporalio/worker';
-import type { Outcome } from '../../workflows/contract/notifications';
+import type { Outcome, Parcel } from '../../workflows/contract/delivery';
 import { onCleanup, ROOT } from '../support/basics';
 import { Inbox } from '../support/pager';
 
@@ -17,11 +17,17 @@ export function silenceTemporal() {
 }
 
 /** One monitor of the subject alice, and the one channel that it routes to. */
-export async function monitorOn(env: TestWorkflowEnvironment, rules, { type = 'validator', activities = {} } = {}) {
+export async function monitorOn(
+  env: TestWorkflowEnvironment,
+  rules,
+  { type = 'validator', activities = {}, manner = undefined, more = {} } = {},
+) {
   const name = randomUUID();
   const pager = new Inbox();
   const service = {
     attempts: [] as string[],
+    parcels: [] as Parcel[],
+    merged: [] as string[],
     answer: (): Outcome => ({ result: 'delivered' }),
     abandoned: [] as string[],
   };
@@ -32,10 +38,12 @@ export async function monitorOn(env: TestWorkflowEnvironment, rules, { type = 'v
     activities: {
       publish: async () => {},
       abandonDeliveries: async (channel) => void service.abandoned.push(channel),
-      async send(_, notification) {
-        service.attempts.push(notification.id);
+      noteMerged: async (_, ids) => void service.merged.push(...ids),
+      async send(_, parcel) {
+        service.attempts.push(parcel.notifications[0].id);
+        service.parcels.push(parcel);
         const outcome = service.answer();
-        if (outcome.result === 'delivered') pager.messages.push(notification);
+        if (outcome.result === 'delivered') pager.messages.push(...parcel.notifications);
         return outcome;
       },
       ...activities,
@@ -53,10 +61,11 @@ export async function monitorOn(env: TestWorkflowEnvironment, rules, { type = 'v
     routes: [{ channel: name }],
     members: [],
     searchable: false,
+    ...more,
   };
   const start = (workflowType, workflowId, input) =>
     env.client.workflow.start(workflowType, { workflowId, taskQueue: name, args: [input] });
-  const channel = await start('channel', `channel/${name}`, { spec: { name, fingerprint: 'one' } });
+  const channel = await start('channel', `channel/${name}`, { spec: { name, fingerprint: 'one', manner } });
   const monitor = await start(type, `${type}/${name}`, { spec });
   onCleanup(async () => {
     for (const handle of [monitor, channel]) await handle.terminate().catch(() => {});
@@ -77,5 +86,5 @@ export async function monitorOn(env: TestWorkflowEnvironment, rules, { type = 'v
       ...rest,
     });
   }
-  return { monitor, channel, pager, service, report, name };
+  return { monitor, channel, pager, service, report, name, spec, start };
 }

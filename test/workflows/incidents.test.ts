@@ -149,7 +149,7 @@ describe('mutes', () => {
 
 test('an acknowledged incident is not recalled, until it worsens', () => {
   const line = new Timeline({ down: DOWN }).report([down()]).pass('2m');
-  expect(acknowledge(line.ledger, 'i1', 'ops', line.now)).toBe(1);
+  expect(acknowledge(line.ledger, 'i1', 'ops', line.now)).toHaveLength(1);
   line.pass('14m');
   acknowledge(line.ledger, undefined, 'ops', line.now);
   expect(line.pass('2h').news()).toEqual([

@@ -65,7 +65,7 @@ test('continue-as-new keeps history short, and loses no signal, timer, mute or i
 
 test('a backlog too large for one workflow is kept whole and in order', async () => {
   const { channel, pager, service, report, name } = await monitorOn(env, { news: { unit: 'none' } });
-  service.answer = () => ({ result: 'retry', reason: 'HTTP 503', afterMs: HOUR });
+  service.answer = () => ({ result: 'retry', detail: 'HTTP 503', afterMs: HOUR });
   // Together they pass Temporal's limit of 2 MiB for a workflow's state.
   const lines = Array(8).fill('x'.repeat(450));
   for (let first = 0; first < 330; first += 30) {
@@ -88,7 +88,7 @@ test('a message that is refused does not block the next, and is given up once an
   const { channel, pager, service, report } = await monitorOn(env, { news: { unit: 'none' } });
   service.answer = () =>
     service.attempts.at(-1) === service.attempts[0]
-      ? { result: 'refused', reason: 'HTTP 400' }
+      ? { result: 'refused', detail: 'HTTP 400' }
       : { result: 'delivered' };
   await report([], { events: [numbered(1), numbered(2), numbered(3)] });
   await eventually(
@@ -99,7 +99,7 @@ test('a message that is refused does not block the next, and is given up once an
 
 test('when every message is refused the fault is the channel’s, and all are kept in order', async () => {
   const { pager, service, report } = await monitorOn(env, { news: { unit: 'none' }, jailed: { unit: 'none' } });
-  service.answer = () => ({ result: 'refused', reason: 'HTTP 400' });
+  service.answer = () => ({ result: 'refused', detail: 'HTTP 400' });
   await report([finding('jailed', { severity: 'critical' })]);
   await report([], { events: [numbered(1)] });
   await eventually(() => service.attempts.length >= 4);

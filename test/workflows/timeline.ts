@@ -78,7 +78,7 @@ export class Timeline {
   /** Time passes, and each timer fires when it is due. */
   pass(duration: string) {
     const end = this.now + parseDuration(duration);
-    for (let due; (due = nextDue(this.ledger)) && due.at <= end;) {
+    for (let due; (due = nextDue(this.ledger, this.around.rules)) && due.at <= end;) {
       if (due.at <= this.now) throw new Error(`A timer is due again at once: ${due.reason}`);
       this.now = due.at;
       this.step();

@@ -74,10 +74,10 @@ server.describe('durable timers', () => {
   test('a channel backs off to a steady pace, and honours Retry-After', async () => {
     const { channel, pager, service, report } = await monitorOn(env, { down: { critical: 0 } });
     const failures = async () => (await channel.query<ChannelStatus>('status')).failures;
-    service.answer = () => ({ result: 'retry', reason: 'HTTP 429', afterMs: 20 * MINUTE });
+    service.answer = () => ({ result: 'retry', detail: 'HTTP 429', afterMs: 20 * MINUTE });
     await report([finding('down')]);
     await eventually(async () => (await failures()) === 1);
-    service.answer = () => ({ result: 'retry', reason: 'HTTP 500' });
+    service.answer = () => ({ result: 'retry', detail: 'HTTP 500' });
     await env.sleep('19m');
     expect(service.attempts).toHaveLength(1);
     await env.sleep('6m');
@@ -90,7 +90,7 @@ server.describe('durable timers', () => {
 
   test('a removed channel tries for ten minutes more, and then says what it gave up', async () => {
     const { channel, service, report, name } = await monitorOn(env, { down: { critical: 0 } });
-    service.answer = () => ({ result: 'retry', reason: 'HTTP 500' });
+    service.answer = () => ({ result: 'retry', detail: 'HTTP 500' });
     await report([finding('down')]);
     await eventually(() => service.attempts.length > 0);
     await channel.signal('retire');

@@ -1,8 +1,9 @@
 // The activities that workflows call. activities/ implements them.
 import type { RuleSet } from '../../config/rule-settings';
-import type { Dispatch, Notification, Outcome } from './notifications';
-import type { ChannelSpec, Mute } from './specs';
-import type { MonitorSummary } from './status';
+import type { Outcome, Parcel } from './delivery';
+import type { Dispatch } from './notifications';
+import type { BotSpec, ChannelSpec, Mute } from './specs';
+import type { Action, MonitorSummary } from './status';
 
 export interface WatchRequest {
   chain: string;
@@ -18,6 +19,7 @@ export interface Publication {
   version: number;
   summary: MonitorSummary;
   dispatches: Dispatch[];
+  actions: Action[];
 }
 
 export interface Alignment {
@@ -30,6 +32,12 @@ export interface Alignment {
 
 export type Plan = { workflows: string[]; monitors: string[]; needRestart: string[] } | { problems: string[] };
 
+/** Why a bot has stopped listening. `isFinal` says that trying again would be useless, or be punished. */
+export interface Hangup {
+  reason: string;
+  isFinal?: boolean;
+}
+
 export interface Activities {
   /** Names the workflows that the config calls for. With a fingerprint, the worker first reads its file again. */
   loadPlan(request: { fingerprint?: string }): Promise<Plan>;
@@ -40,7 +48,11 @@ export interface Activities {
   /** Runs until it is cancelled, and signals reports to the chain's monitors. */
   watchChain(request: WatchRequest): Promise<void>;
   publish(publication: Publication): Promise<void>;
-  send(channel: ChannelSpec, notification: Notification): Promise<Outcome>;
+  send(channel: ChannelSpec, parcel: Parcel): Promise<Outcome>;
+  /** Notes in the history that these messages went into a digest, or were overtaken by later ones. */
+  noteMerged(channel: string, notifications: string[]): Promise<void>;
   /** Notes in the history that a removed channel's remaining messages were never delivered. */
   abandonDeliveries(channel: string): Promise<void>;
+  /** Obeys chat commands until it is cancelled, or the service hangs up. */
+  listenToChats(bot: BotSpec): Promise<Hangup | undefined>;
 }

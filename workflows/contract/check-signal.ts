@@ -19,12 +19,15 @@ const severity = z.enum(SEVERITIES);
 const severities = z.array(severity).optional();
 
 const key = z.object({ rule: text, subject: text, item: maybe.text });
+const lines = z.array(text).min(1).max(20);
 const wording = key.extend({
-  lines: z.array(text).min(1).max(20),
+  lines,
+  link: maybe.text,
   values: z.record(text, z.union([text, number, z.boolean()])),
 });
 
 const finding = wording.extend({
+  chainId: maybe.text,
   since: time,
   severity: severity.optional(),
   partial: maybe.flag,
@@ -33,7 +36,13 @@ const finding = wording.extend({
   recovery: text,
 });
 
-const event = wording.extend({ at: time, severity, span: z.tuple([number, number]).optional(), past: maybe.flag });
+const event = wording.extend({
+  chainId: maybe.text,
+  at: time,
+  severity,
+  span: z.tuple([number, number]).optional(),
+  past: maybe.flag,
+});
 
 const notification = z.object({
   id: text,
@@ -41,7 +50,9 @@ const notification = z.object({
   status: z.enum(['firing', 'reminder', 'resolved', 'event']),
   severity,
   chain: text,
-  summary: text.max(10_000),
+  chain_id: text,
+  workflow: maybe.text,
+  summary: text.max(11_000),
   started_at: z.iso.datetime(),
   at: z.iso.datetime(),
   ...wording.shape,
@@ -57,29 +68,42 @@ const ruleSettings = z.object({
   for: maybe.amount,
   clear_after: maybe.amount,
   repeat: number.min(SECOND).optional(),
+  flapping: maybe.amount,
+  limit: number.int().positive().optional(),
   within: maybe.amount,
 });
 
 const rules = z.record(text, z.record(text, ruleSettings));
 
+const silence = z.object({ target: text, subject: maybe.text, severities, reason: maybe.text });
+const mute = silence.extend({ until: time.optional(), by: maybe.text });
+
+const span = z.object({ from: number, until: number });
+const weekly = span.extend({ days: z.array(number), offsets: z.array(z.object({ since: number, ahead: number })) });
+
+const channelSpec = z.object({
+  name: text,
+  fingerprint: text,
+  manner: z
+    .object({
+      gathers: maybe.flag,
+      digests: maybe.flag,
+      rates: z.array(z.object({ most: number.int().positive(), per: number })).optional(),
+      refreshEvery: number.min(SECOND).optional(),
+    })
+    .optional(),
+});
+
 const monitorSpec = z.object({
   chain: text,
   target: text,
   rules,
-  routes: z.array(z.object({ channel: text, severities })),
+  routes: z.array(z.object({ channel: text, severities, subjects: z.array(text).optional(), after: maybe.amount })),
+  maintenance: z.array(silence.extend({ schedule: z.union([weekly, span]) })).optional(),
   parent: maybe.text,
   members: z.array(z.object({ id: text, subject: maybe.text })),
   fingerprint: maybe.text,
   searchable: z.boolean(),
-});
-
-const mute = z.object({
-  target: text,
-  subject: maybe.text,
-  severities,
-  until: time.optional(),
-  reason: maybe.text,
-  by: maybe.text,
 });
 
 const note = (what: string, longest: number): z.ZodType<string | undefined> =>
@@ -114,7 +138,8 @@ const SCHEMAS: { [Name in SignalName]: z.ZodType<Signals[Name]> } = {
   apply: z.object({ request: text.max(100), fingerprint: maybe.text, restarted: maybe.flag }),
   repair: z.unknown(),
   assignMonitor: z.object({ spec: monitorSpec, restarted: z.boolean() }),
-  assignChannel: z.object({ spec: z.object({ name: text, fingerprint: text }) }),
+  assignChannel: z.object({ spec: channelSpec }),
+  assignBot: z.object({ spec: z.object({ channels: z.array(channelSpec) }) }),
   retire: z.unknown(),
   inherit: z.object({ mutes: z.array(mute).optional(), rules: rules.optional() }),
   refresh: z.unknown(),
@@ -127,6 +152,8 @@ const SCHEMAS: { [Name in SignalName]: z.ZodType<Signals[Name]> } = {
     unknown: z.array(key),
     events: z.array(event),
   }),
+  trouble: key.extend({ wrong: finding.pick({ since: true, lines: true, recovery: true, follows: true }).optional() }),
+  listening: z.unknown(),
   notify: z.array(notification),
   release: z.unknown(),
   restore: z.object({ page: text, notifications: z.array(notification) }),

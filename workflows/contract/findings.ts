@@ -10,7 +10,15 @@ export interface Key {
   item?: string;
 }
 
-export interface Finding extends Key {
+/** Where a finding or an event belongs, as the world outside this config knows it. */
+export interface Origin {
+  /** The id that the chain gives itself. */
+  chainId?: string;
+  /** A page that shows more. */
+  link?: string;
+}
+
+export interface Finding extends Key, Origin {
   since: number;
   /** Absent when time decides: the rule's thresholds then count from `since`, and the headline gains "for 5 min". */
   severity?: Severity;
@@ -27,7 +35,7 @@ export interface Finding extends Key {
   values: Values;
 }
 
-export interface SourceEvent extends Key {
+export interface SourceEvent extends Key, Origin {
   at: number;
   severity: Severity;
   /** The heights it covers. An event is dropped when one with its key was already told for any of them. */
@@ -56,5 +64,12 @@ export function keyOf({ rule, subject, item = '' }: Key): string {
   return JSON.stringify([rule, subject, item]);
 }
 
-/** The rule by which a monitor reports a fault of its own. */
+/** How one of nightduty's own parts is doing. It is well when `wrong` is absent. */
+export interface Trouble extends Key {
+  wrong?: Pick<Finding, 'since' | 'lines' | 'recovery' | 'follows'>;
+}
+
+// The rules by which workflows report faults of their own.
 export const MONITOR_FAILING = 'monitor_failing';
+export const CHANNEL_FAILING = 'channel_failing';
+export const COMMANDS_FAILING = 'commands_failing';

@@ -1,12 +1,20 @@
+import { GENERAL } from '../../config/names';
+
 export const FLEET_ID = 'fleet';
 
 export const chainId = (chain: string): string => `chain/${chain}`;
+
+export const GENERAL_ID = chainId(GENERAL);
 
 export const validatorId = (chain: string, address: string): string => `validator/${chain}/${address}`;
 
 export const channelId = (name: string): string => `channel/${name}`;
 
 export const isChannelId = (id: string): boolean => id.startsWith('channel/');
+
+export const botId = (type: string, fingerprint: string): string => `bot/${type}/${fingerprint}`;
+
+export const isBotId = (id: string): boolean => id.startsWith('bot/');
 
 /** The search attribute that holds a monitor's worst open severity, or `ok`. */
 export const STATUS_ATTRIBUTE = 'NightdutyStatus';

@@ -10,6 +10,11 @@ export interface Notification extends Key {
   status: 'firing' | 'reminder' | 'resolved' | 'event';
   severity: Severity;
   chain: string;
+  /** The id that the chain gives itself, or else its name. It is the same for every message of one episode. */
+  chain_id: string;
+  /** The monitor that sent it. */
+  workflow?: string;
+  link?: string;
   /** `lines` as one line. */
   summary: string;
   lines: string[];
@@ -23,9 +28,3 @@ export interface Dispatch {
   notification: Notification;
   channels: string[];
 }
-
-export type Outcome =
-  | { result: 'delivered' }
-  | { result: 'retry'; reason: string; afterMs?: number }
-  /** The service faults this one message. Those behind it may overtake it. */
-  | { result: 'refused'; reason: string };

@@ -1,9 +1,9 @@
 // Every signal, by name, with its input as a handler gets it.
 import type { RuleSet } from '../../config/rule-settings';
 import type { Severity } from '../../config/severity';
-import type { Report } from './findings';
+import type { Report, Trouble } from './findings';
 import type { Notification } from './notifications';
-import type { ChannelSpec, MonitorSpec, Mute } from './specs';
+import type { BotSpec, ChannelSpec, MonitorSpec, Mute } from './specs';
 
 /** The signals that people send. The rest pass between nightduty's own parts. */
 export const OPERATOR_SIGNALS = ['mute', 'unmute', 'ack', 'configure'] as const satisfies SignalName[];
@@ -29,12 +29,17 @@ export interface Signals {
   /** From the fleet. `restarted` says that time may have passed unwatched. */
   assignMonitor: { spec: MonitorSpec; restarted: boolean };
   assignChannel: { spec: ChannelSpec };
+  assignBot: { spec: BotSpec };
   retire: unknown;
   /** From a monitor to its members. */
   inherit: { mutes?: Mute[]; rules?: Record<string, RuleSet> };
   /** From a member to the monitor that runs its source: a fresh reading is needed. */
   refresh: unknown;
   report: Report;
+  /** From a channel or a bot to the monitor of `general`. */
+  trouble: Trouble;
+  /** From a bot's activity to its workflow. */
+  listening: unknown;
   notify: Notification[];
   /** Between a channel and a page of its backlog. */
   release: unknown;

@@ -1,10 +1,16 @@
 // The config as workflows see it: names, thresholds and fingerprints, and never a secret.
 import type { RuleSet } from '../../config/rule-settings';
+import type { Schedule } from '../../config/schedule';
 import type { Severity } from '../../config/severity';
+import type { Manner } from './delivery';
 
 export interface Route {
   channel: string;
   severities?: Severity[];
+  /** Absent when it takes every subject of the monitor. */
+  subjects?: string[];
+  /** Makes the channel a step of escalation, which hears only of what nobody has acknowledged for this long. */
+  after?: number;
 }
 
 export interface MonitorSpec {
@@ -14,6 +20,7 @@ export interface MonitorSpec {
   /** By subject. A chain also holds its members' rules, because its source judges for them. */
   rules: Record<string, RuleSet>;
   routes: Route[];
+  maintenance?: MaintenanceWindow[];
   /** The monitor whose source reads for this one. */
   parent?: string;
   /** The monitors that this one's mutes cover. */
@@ -27,6 +34,12 @@ export interface MonitorSpec {
 export interface ChannelSpec {
   name: string;
   fingerprint: string;
+  manner?: Manner;
+}
+
+/** One account at a chat service. Several channels may share it, and only one connection may listen for it. */
+export interface BotSpec {
+  channels: ChannelSpec[];
 }
 
 export interface Mute {
@@ -38,4 +51,10 @@ export interface Mute {
   until?: number;
   reason?: string;
   by?: string;
+  /** It comes from the config, so no unmute ends it. */
+  maintenance?: boolean;
+}
+
+export interface MaintenanceWindow extends Pick<Mute, 'target' | 'subject' | 'severities' | 'reason'> {
+  schedule: Schedule;
 }

@@ -1,10 +1,13 @@
 // What the `status` query answers.
 import type { RuleSet } from '../../config/rule-settings';
 import type { Severity } from '../../config/severity';
+import type { Outcome } from './delivery';
 import type { Report, Values } from './findings';
-import type { Outcome } from './notifications';
 
 export const STATUS_QUERY = 'status';
+
+/** Takes the id of a chat command, and answers true only the first time. */
+export const CLAIM_UPDATE = 'claim';
 
 export const PING_QUERY = 'ping';
 
@@ -21,6 +24,7 @@ export interface IncidentStatus {
   summary: string;
   started_at: string;
   values: Values;
+  link?: string;
   muted: boolean;
   /** True while the source cannot say whether it still holds. */
   unconfirmed: boolean;
@@ -33,6 +37,18 @@ export interface MuteStatus {
   until?: string;
   reason?: string;
   by?: string;
+  maintenance?: boolean;
+}
+
+/** Something that an operator did, for the history. */
+export interface Action {
+  id: string;
+  action: 'mute' | 'unmute' | 'ack';
+  target: string;
+  at: string;
+  by?: string;
+  summary: string;
+  incident?: string;
 }
 
 export interface IgnoredSignal {
@@ -80,8 +96,17 @@ export interface FleetStatus extends MonitorStatus {
 export interface ChannelStatus {
   name: string;
   waiting: number;
+  /** In a row. */
   failures: number;
+  problem?: string;
   /** The latest outcome of each of the latest few messages, newest last. */
-  recent: (Outcome & { id: string })[];
+  recent: (Pick<Outcome, 'result' | 'detail'> & { id: string })[];
+  ignored: IgnoredSignal[];
+}
+
+export interface BotStatus {
+  channels: string[];
+  listening: boolean;
+  problem?: string;
   ignored: IgnoredSignal[];
 }

@@ -1,24 +1,26 @@
 // Decides which channels hear what. Each incident remembers who has heard of it, and is brought up to date from there.
+import { formatDuration } from '../../config/duration';
 import type { RuleSettings } from '../../config/rule-settings';
 import { rank, type Severity } from '../../config/severity';
 import type { Dispatch } from '../contract/notifications';
 import type { Route } from '../contract/specs';
-import { alarm, ending, happening } from './messages';
+import { alarm, ending } from './messages';
 import { mutedUntil } from './mutes';
-import type { Due, Incident, Ledger, Surroundings } from './state';
-
-const MOST_WAITING_EVENTS = 100;
-
-const takes = (route: Route, severity: Severity): boolean => route.severities?.includes(severity) ?? true;
+import { firstWordAt, limitedUntil, paceOf, takeRemarks } from './pace';
+import { type Due, type Incident, isHeard, type Ledger, type Surroundings, takes } from './state';
 
 /** One cause, one page: a channel that has heard of the cause is spared what merely follows from it. */
-function isExplained({ finding, severity }: Incident, channel: string, ledger: Ledger, chain: string): boolean {
+function isExplained({ finding, severity }: Incident, route: Route, ledger: Ledger, chain: string): boolean {
+  // A step of escalation hears of the cause in its own time, or never if someone acknowledges it.
+  const isToldOf = (cause: Incident): boolean =>
+    cause.heard[route.channel] !== undefined ||
+    (route.after !== undefined && !cause.silenced && takes(route, cause.finding, cause.severity));
   return ledger.incidents.some(
     (cause) =>
       finding.follows?.includes(cause.finding.rule) &&
       (cause.finding.subject === finding.subject || cause.finding.subject === chain) &&
-      cause.heard[channel] !== undefined &&
-      rank(cause.severity) >= rank(severity),
+      rank(cause.severity) >= rank(severity) &&
+      isToldOf(cause),
   );
 }
 
@@ -27,40 +29,91 @@ function reminderAt({ severity, acknowledged, easingSince, toldAt }: Incident, {
   return isWanted && repeat !== undefined && toldAt !== undefined ? toldAt + repeat : Infinity;
 }
 
-export function announce(incident: Incident, settings: RuleSettings, ledger: Ledger, around: Surroundings): Dispatch[] {
-  const { severity, heard } = incident;
-  if (severity === undefined || !incident.present) return [];
-  if (mutedUntil(around, incident.finding.subject, severity) !== undefined) {
-    incident.silenced = true;
-    return [];
-  }
-  const muteEnded = incident.silenced === true && incident.acknowledged === undefined;
-  const reminds = muteEnded || reminderAt(incident, settings) <= around.now;
-  const audience = { firing: [] as string[], reminder: [] as string[] };
-
-  for (const route of around.routes) {
-    const { channel } = route;
-    if (!takes(route, severity)) {
+/** The channels that should know how the incident stands. It keeps the clock of each step of escalation. */
+function audienceOf(incident: Incident, severity: Severity, ledger: Ledger, around: Surroundings): string[] {
+  const { heard, unanswered, finding } = incident;
+  incident.unanswered = {};
+  return around.routes.flatMap((route) => {
+    const { channel, after } = route;
+    if (!takes(route, finding, severity)) {
       // It hears nothing of this severity, but a return to one that it takes will be news.
       if (heard[channel] !== undefined) heard[channel] = severity;
-    } else if (!isExplained(incident, channel, ledger, around.chain)) {
-      if (heard[channel] !== severity) audience.firing.push(channel);
-      else if (reminds) audience.reminder.push(channel);
-      heard[channel] = severity;
+      return [];
     }
+    if (isExplained(incident, route, ledger, around.chain)) return [];
+    if (after === undefined || heard[channel] !== undefined) return channel;
+    if (incident.acknowledged !== undefined) return [];
+    const since = unanswered[channel] ?? around.now;
+    if (since + after <= around.now) return channel;
+    incident.unanswered[channel] = since;
+    return [];
+  });
+}
+
+export function announce(incident: Incident, settings: RuleSettings, ledger: Ledger, around: Surroundings): Dispatch[] {
+  const { severity, heard, paged, finding, unanswered } = incident;
+  const { now } = around;
+  if (severity === undefined || !incident.present) return [];
+  if (mutedUntil(around, finding.subject, severity) !== undefined) {
+    Object.assign(incident, { silenced: true, unanswered: {}, withheldUntil: undefined });
+    return [];
   }
+  const pace = paceOf(ledger, finding);
+  const [wasHeard, wasWithheld] = [isHeard(incident), incident.withheldUntil !== undefined];
+  const heldUntil = wasHeard ? 0 : firstWordAt(incident, pace, settings);
+  incident.withheldUntil = heldUntil > now ? heldUntil : undefined;
+  if (heldUntil > now) {
+    incident.unanswered = {};
+    return [];
+  }
+
+  const muteEnded = incident.silenced === true && incident.acknowledged === undefined;
+  const reminds = muteEnded || reminderAt(incident, settings) <= now;
+  const owed = audienceOf(incident, severity, ledger, around).filter((one) => reminds || heard[one] !== severity);
+  const isFirstWord = (channel: string): boolean =>
+    heard[channel] === undefined || (severity === 'critical' && !paged.includes(channel));
+  const freeAt = muteEnded ? 0 : limitedUntil(pace, settings);
+  const audience = freeAt > now ? owed.filter(isFirstWord) : owed;
+
   incident.silenced = undefined;
-  if (reminds || incident.toldAt === undefined) incident.toldAt = around.now;
-  return (['firing', 'reminder'] as const)
-    .filter((status) => audience[status].length > 0)
-    .map((status) => ({ notification: alarm(incident, status, severity, around), channels: audience[status] }));
+  if (audience.length < owed.length) incident.withheldUntil = freeAt;
+  if (incident.toldAt === undefined || (reminds && incident.withheldUntil === undefined)) incident.toldAt = now;
+  if (audience.length === 0) return [];
+  // Telling one more channel what the others know adds no noise for anyone.
+  if (!wasHeard || audience.some((channel) => heard[channel] !== undefined)) pace.sent.push(now);
+
+  const remarks = takeRemarks(pace, wasHeard && wasWithheld && freeAt <= now ? settings.limit : undefined, now);
+  const waited = Math.max(...audience.map((channel) => now - (unanswered[channel] ?? now)));
+  if (waited > 0) remarks.lines.push(`nobody has acknowledged it for ${formatDuration(waited)}`);
+  const byStatus = [
+    { status: 'firing', channels: audience.filter((channel) => heard[channel] !== severity) },
+    { status: 'reminder', channels: audience.filter((channel) => heard[channel] === severity) },
+  ] as const;
+  for (const channel of audience) heard[channel] = severity;
+  if (severity === 'critical') incident.paged = [...new Set([...paged, ...audience])];
+  return byStatus
+    .filter(({ channels }) => channels.length > 0)
+    .map(({ status, channels }) => ({
+      notification: alarm(incident, { status, severity }, remarks, around),
+      channels,
+    }));
 }
 
 export function announcementsDue(incident: Incident, settings: RuleSettings, around: Surroundings): Due[] {
-  if (incident.severity === undefined || !incident.present) return [];
-  const until = mutedUntil(around, incident.finding.subject, incident.severity);
+  const { severity, unanswered, withheldUntil } = incident;
+  if (severity === undefined || !incident.present) return [];
+  const until = mutedUntil(around, incident.finding.subject, severity);
   if (until !== undefined) return [{ at: until, reason: 'comes out of its mute' }];
-  return [{ at: reminderAt(incident, settings), reason: 'is due a reminder' }];
+  const escalations = around.routes.map(({ channel, after = Infinity }) => ({
+    at: (unanswered[channel] ?? Infinity) + after,
+    reason: `escalates to ${channel}`,
+  }));
+  return [
+    ...escalations,
+    withheldUntil === undefined
+      ? { at: reminderAt(incident, settings), reason: 'is due a reminder' }
+      : { at: withheldUntil, reason: 'is no longer held back' },
+  ];
 }
 
 function endOn(channels: string[], incident: Incident, around: Surroundings, because?: string): Dispatch[] {
@@ -78,18 +131,4 @@ export function announceDeparture(incident: Incident, around: Surroundings): Dis
   const departed = Object.keys(incident.heard).filter((name) => !around.routes.some(({ channel }) => channel === name));
   for (const name of departed) delete incident.heard[name];
   return endOn(departed, incident, around, `it goes on, but this channel no longer hears of ${around.chain}`);
-}
-
-/** An event waits out a mute, since nothing else would ever tell of it. An outage that is over does not. */
-export function announceEvents(ledger: Ledger, around: Surroundings): Dispatch[] {
-  const muted = ledger.waiting.filter((event) => mutedUntil(around, event.subject, event.severity) !== undefined);
-  const free = ledger.waiting.filter((event) => !muted.includes(event));
-  const kept = muted.filter((event) => !event.past);
-  // Breaking a mute is better than losing an event.
-  const overflow = kept.splice(0, Math.max(0, kept.length - MOST_WAITING_EVENTS));
-  ledger.waiting = kept;
-  return [...overflow, ...free].flatMap((event) => {
-    const channels = around.routes.filter((route) => takes(route, event.severity)).map(({ channel }) => channel);
-    return channels.length > 0 ? [{ notification: happening(event, around), channels }] : [];
-  });
 }

@@ -5,8 +5,10 @@ import type { RuleSettings } from '../../config/rule-settings';
 import { rank, worse } from '../../config/severity';
 import { type Finding, keyOf, type Report } from '../contract/findings';
 import type { Dispatch } from '../contract/notifications';
-import { announce, announceDeparture, announceEnd, announceEvents, announcementsDue } from './announce';
+import { announce, announceDeparture, announceEnd, announcementsDue } from './announce';
+import { announceEvents } from './events';
 import { calledFor, levelChanges } from './levels';
+import { digestsDue, forgetOldPaces, noteEnd, paceOf } from './pace';
 import { type Due, type Incident, type Ledger, settingsOf, type Surroundings } from './state';
 import { rememberEvent, rememberIncident } from './told';
 
@@ -36,6 +38,7 @@ export function raise(ledger: Ledger, finding: Finding, around: Surroundings): D
 
 /** Does whatever the time, the mutes or the settings now call for. */
 export function advance(ledger: Ledger, around: Surroundings): Dispatch[] {
+  forgetOldPaces(ledger, around);
   const dispatches = ledger.incidents.flatMap((incident) => {
     const settings = settingsOf(around.rules, incident.finding);
     if (settings === undefined) return close(ledger, incident, around, 'it is no longer watched');
@@ -58,11 +61,11 @@ export function advance(ledger: Ledger, around: Surroundings): Dispatch[] {
 }
 
 /** When `advance` next has something to do, if no report comes first. */
-export function nextDue(ledger: Ledger): Due | undefined {
+export function nextDue(ledger: Ledger, rules: Surroundings['rules']): Due | undefined {
   const dues = ledger.incidents.flatMap(({ due, finding }) =>
     due ? [{ at: due.at, reason: `${finding.rule} ${due.reason} (${finding.subject})` }] : [],
   );
-  return earliest(dues);
+  return earliest([...dues, ...digestsDue(ledger, rules)]);
 }
 
 export function earliest(dues: (Due | undefined)[]): Due | undefined {
@@ -86,11 +89,12 @@ export function retune(ledger: Ledger, before: Surroundings['rules'], after: Sur
   }
 }
 
-/** Stops the reminders of one open incident, or of all. Says how many there were. */
-export function acknowledge(ledger: Ledger, id: string | undefined, by: string | undefined, now: number): number {
+/** Stops the reminders and the escalation of one open incident, or of all, and gives those. */
+export function acknowledge(ledger: Ledger, id: string | undefined, by: string | undefined, now: number): Incident[] {
   const open = ledger.incidents.filter((incident) => incident.severity && (id ?? incident.id) === incident.id);
-  for (const incident of open) incident.acknowledged ??= { at: now, by };
-  return open.length;
+  for (const incident of open)
+    Object.assign(incident, { acknowledged: incident.acknowledged ?? { at: now, by }, unanswered: {} });
+  return open;
 }
 
 function isNewest({ latest }: Ledger, { epoch, sequence }: Report): boolean {
@@ -126,10 +130,13 @@ function takeFinding(ledger: Ledger, finding: Finding, readAt: number, around: S
   if (incident !== undefined && recoveredUnseen && !settings.clear_after) {
     incident.easingSince = finding.since;
     dispatches.push(...close(ledger, incident, around));
+    // That recovery is old news, and must not be the last word while it is wrong again.
+    paceOf(ledger, finding).cleared = undefined;
     incident = undefined;
   }
   if (incident === undefined) {
-    incident = { id: around.newId(), finding, present: true, readAt, reached: {}, heard: {}, messages: 0 };
+    const untold = { heard: {}, paged: [], unanswered: {}, messages: 0 };
+    incident = { id: around.newId(), finding, present: true, readAt, reached: {}, ...untold };
     ledger.incidents.push(incident);
   }
 
@@ -174,6 +181,7 @@ function changeLevel(ledger: Ledger, incident: Incident, settings: RuleSettings,
     return dispatches;
   }
   if (rank(level) > rank(incident.severity)) Object.assign(incident, { acknowledged: undefined, toldAt: undefined });
+  if (level !== incident.severity) incident.severitySince = around.now;
   Object.assign(incident, { severity: level, peak: worse(level, incident.peak), easingSince: undefined });
   rememberIncident(ledger, incident);
   return [];
@@ -181,5 +189,6 @@ function changeLevel(ledger: Ledger, incident: Incident, settings: RuleSettings,
 
 function close(ledger: Ledger, incident: Incident, around: Surroundings, because?: string): Dispatch[] {
   ledger.incidents = ledger.incidents.filter((other) => other !== incident);
+  if (because === undefined) noteEnd(ledger, incident, around.now);
   return announceEnd(incident, around, because);
 }

@@ -1,7 +1,7 @@
 // Turns incidents and events into notifications.
 import { formatDuration, SECOND } from '../../config/duration';
 import type { Severity } from '../../config/severity';
-import type { Key, SourceEvent } from '../contract/findings';
+import type { Key, Origin, SourceEvent } from '../contract/findings';
 import type { Notification } from '../contract/notifications';
 import type { Incident, Surroundings } from './state';
 
@@ -12,12 +12,12 @@ type Content = Pick<Notification, 'status' | 'severity' | 'lines' | 'values'>;
 function compose(
   id: string,
   incident: string,
-  about: Key & { since: number },
+  about: Key & Origin & { since: number },
   content: Content,
   around: Surroundings,
 ): Notification {
   const { status, severity, values } = content;
-  const lines = content.lines.map((line) => line.slice(0, 500));
+  const lines = content.lines.slice(0, 20).map((line) => line.slice(0, 500));
   return {
     id,
     incident,
@@ -25,6 +25,7 @@ function compose(
     rule: about.rule,
     severity,
     chain: around.chain,
+    chain_id: about.chainId ?? around.chain,
     subject: about.subject,
     item: about.item,
     summary: lines.join('; '),
@@ -32,12 +33,15 @@ function compose(
     started_at: iso(about.since),
     at: iso(around.now),
     values,
+    link: about.link,
+    workflow: around.workflow,
   };
 }
 
 function next(incident: Incident, content: Content, around: Surroundings): Notification {
   incident.messages += 1;
-  return compose(`${incident.id}-${incident.messages}`, incident.id, incident.finding, content, around);
+  const chainId = (incident.chainId ??= incident.finding.chainId ?? around.chain);
+  return compose(`${incident.id}-${incident.messages}`, incident.id, { ...incident.finding, chainId }, content, around);
 }
 
 /** What is wrong, as of `now`. */
@@ -51,13 +55,21 @@ function describe({ finding }: Incident, now: number): Pick<Content, 'lines' | '
   };
 }
 
+/** What a message adds to the finding's own words. */
+export type Remarks = Pick<Content, 'lines' | 'values'>;
+
 export function alarm(
   incident: Incident,
-  status: 'firing' | 'reminder',
-  severity: Severity,
+  content: Pick<Content, 'status' | 'severity'>,
+  remarks: Remarks,
   around: Surroundings,
 ): Notification {
-  return next(incident, { status, severity, ...describe(incident, around.now) }, around);
+  const { lines, values } = describe(incident, around.now);
+  return next(
+    incident,
+    { ...content, lines: [...lines, ...remarks.lines], values: { ...values, ...remarks.values } },
+    around,
+  );
 }
 
 /** `because` is given when the incident ends without a recovery, which the message must then not claim. */

@@ -1,6 +1,7 @@
+import { spanAt } from '../../config/schedule';
 import type { Severity } from '../../config/severity';
-import type { Mute } from '../contract/specs';
-import type { Surroundings } from './state';
+import type { MaintenanceWindow, Mute } from '../contract/specs';
+import type { Due, Surroundings } from './state';
 
 export function isInForce({ until = Infinity }: Mute, now: number): boolean {
   return until > now;
@@ -13,4 +14,21 @@ export function mutedUntil({ mutes, now }: Surroundings, subject: string, severi
     .filter((mute) => mute.severities?.includes(severity) ?? true)
     .map(({ until = Infinity }) => until);
   return ends.length > 0 ? Math.max(...ends) : undefined;
+}
+
+/** The windows that are open now, as mutes. */
+export function maintenanceMutes(windows: MaintenanceWindow[], now: number): Mute[] {
+  return windows.flatMap(({ schedule, ...covered }) => {
+    const span = spanAt(schedule, now);
+    return span && span.from <= now ? { ...covered, until: span.until, maintenance: true } : [];
+  });
+}
+
+export function maintenanceChanges(windows: MaintenanceWindow[], now: number): Due[] {
+  return windows.flatMap(({ schedule, target }) => {
+    const span = spanAt(schedule, now);
+    if (span === undefined) return [];
+    const [at, change] = span.from <= now ? [span.until, 'ends'] : [span.from, 'begins'];
+    return { at, reason: `the maintenance of ${target} ${change}` };
+  });
 }

@@ -1,7 +1,7 @@
 // The state of the incident machine. It is plain JSON with absolute times, so that it can cross a continue-as-new.
 import type { RuleSet, RuleSettings } from '../../config/rule-settings';
 import type { Severity } from '../../config/severity';
-import type { Finding, Key, Report, SourceEvent } from '../contract/findings';
+import type { Finding, Key, Origin, Report, SourceEvent } from '../contract/findings';
 import type { Mute, Route } from '../contract/specs';
 
 export interface Incident {
@@ -18,6 +18,7 @@ export interface Incident {
   reached: Partial<Record<Severity, number>>;
   /** Absent until a threshold has been reached for long enough. Only then is the incident open. */
   severity?: Severity;
+  severitySince?: number;
   peak?: Severity;
   /** Since when it has been better than `severity` says. */
   easingSince?: number;
@@ -25,6 +26,14 @@ export interface Incident {
   firstHeight?: number;
   /** The severity at which each channel last knew it. */
   heard: Record<string, Severity>;
+  /** The channels that have heard of it as critical. */
+  paged: string[];
+  /** Since when each step of escalation has been waiting for someone to acknowledge it. */
+  unanswered: Record<string, number>;
+  /** There is something to say of it, which flapping or the rule's limit holds back until then. */
+  withheldUntil?: number;
+  /** Fixed by the first message, because services tell incidents apart by it. */
+  chainId?: string;
   messages: number;
   toldAt?: number;
   /** A mute has covered it since it was last told. */
@@ -48,11 +57,22 @@ export interface Told {
   incident?: string;
 }
 
+/** How much has lately been said of one rule about one thing. */
+export interface Pace extends Key {
+  /** When its messages of the last hour were sent. */
+  sent: number[];
+  /** The last recovery that was told. */
+  cleared?: { at: number; severity: Severity };
+  /** Events, or else whole incidents, that were held back and are owed a digest. */
+  untold?: Origin & { count: number; since: number; severity: Severity; headlines: string[]; areEvents?: boolean };
+}
+
 export interface Ledger {
   incidents: Incident[];
   /** Events that wait for a mute to end. */
   waiting: SourceEvent[];
   told: Told[];
+  paces: Pace[];
   latest?: Pick<Report, 'epoch' | 'sequence' | 'position'>;
 }
 
@@ -60,6 +80,7 @@ export interface Ledger {
 export interface Surroundings {
   now: number;
   chain: string;
+  workflow?: string;
   rules: Record<string, RuleSet>;
   routes: Route[];
   mutes: Mute[];
@@ -67,11 +88,19 @@ export interface Surroundings {
 }
 
 export function emptyLedger(): Ledger {
-  return { incidents: [], waiting: [], told: [] };
+  return { incidents: [], waiting: [], told: [], paces: [] };
 }
 
 /** Nothing when the rule is off or the subject is not watched. */
 export function settingsOf(rules: Surroundings['rules'], { subject, rule }: Key): RuleSettings | undefined {
   const settings = rules[subject]?.[rule];
   return settings?.enabled === true ? settings : undefined;
+}
+
+export function isHeard({ heard }: Incident): boolean {
+  return Object.keys(heard).length > 0;
+}
+
+export function takes({ severities, subjects }: Route, { subject }: Key, severity: Severity | undefined): boolean {
+  return severity !== undefined && (severities?.includes(severity) ?? true) && (subjects?.includes(subject) ?? true);
 }

@@ -20,6 +20,7 @@ export function openIncidents(ledger: Ledger, around: Surroundings): IncidentSta
       summary: finding.lines.join('; '),
       started_at: iso(finding.since),
       values: finding.values,
+      link: finding.link,
       muted: mutedUntil(around, subject, severity) !== undefined,
       unconfirmed: incident.held !== undefined,
       acknowledged: acknowledged && { at: iso(acknowledged.at), by: acknowledged.by },
@@ -27,6 +28,6 @@ export function openIncidents(ledger: Ledger, around: Surroundings): IncidentSta
   });
 }
 
-export function muteStatus({ target, severities, until, reason, by }: Mute): MuteStatus {
-  return { target, severities, until: until === undefined ? undefined : iso(until), reason, by };
+export function muteStatus({ target, severities, until, reason, by, maintenance }: Mute): MuteStatus {
+  return { target, severities, until: until === undefined ? undefined : iso(until), reason, by, maintenance };
 }

@@ -1,7 +1,8 @@
 // The signals that operators send to a monitor.
+import { formatDuration } from '../../config/duration';
 import { describeFaults } from '../../config/fields';
 import { overridden, type RuleSet, rulesSchema } from '../../config/rule-settings';
-import { suggest } from '../../config/suggest';
+import { meantBy, suggest } from '../../config/suggest';
 import type { Signals } from '../contract/signals';
 import type { MonitorSpec } from '../contract/specs';
 import { acknowledge } from '../incidents/machine';
@@ -22,10 +23,13 @@ export function controls(monitor: Monitor): Handlers {
 function subjectOf({ rules }: MonitorSpec, written: string | undefined): string | undefined {
   if (written === undefined) return undefined;
   const subjects = Object.keys(rules);
-  const subject =
-    subjects.find((s) => s === written) ?? subjects.find((s) => s.toLowerCase() === written.toLowerCase());
+  const subject = meantBy(written, subjects);
   if (subject === undefined) throw new Refusal(`subject: unknown subject. ${suggest(written, subjects)}`);
   return subject;
+}
+
+function targetOf({ chain, target }: MonitorSpec, subject: string | undefined): string {
+  return subject === undefined ? target : `${chain}/${subject}`;
 }
 
 function mute(monitor: Monitor, input: Signals['mute']): void {
@@ -36,18 +40,13 @@ function mute(monitor: Monitor, input: Signals['mute']): void {
   // Muting the same thing again moves its end.
   const others = mutes.filter((other) => other.subject !== subject || String(other.severities) !== String(severities));
   if (others.length >= MOST_MUTES) throw new Refusal(`there are ${MOST_MUTES} mutes already, which is the limit.`);
-  monitor.state.mutes = [
-    ...others,
-    {
-      target: subject === undefined ? spec.target : `${spec.chain}/${subject}`,
-      subject,
-      severities,
-      until: input.for === undefined ? undefined : Date.now() + input.for,
-      reason: input.reason,
-      by: input.by,
-    },
-  ];
+  const [target, { reason, by }] = [targetOf(spec, subject), input];
+  const until = input.for === undefined ? undefined : Date.now() + input.for;
+  monitor.state.mutes = [...others, { target, subject, severities, until, reason, by }];
   monitor.briefMembers();
+  const span = input.for === undefined ? 'until it is unmuted' : `for ${formatDuration(input.for)}`;
+  const summary = `Muted ${target}${severities ? ` (${severities.join(', ')})` : ''} ${span}${reason ? `: ${reason}` : ''}`;
+  monitor.record({ action: 'mute', target, by, summary });
 }
 
 function unmute(monitor: Monitor, input: Signals['unmute']): void {
@@ -56,11 +55,20 @@ function unmute(monitor: Monitor, input: Signals['unmute']): void {
   const isMeant = (other: { subject?: string }): boolean => subject === undefined || other.subject === subject;
   monitor.state.mutes = mutes.filter((other) => !isMeant(other));
   monitor.briefMembers();
+  for (const target of new Set(mutes.filter(isMeant).map((ended) => ended.target))) {
+    monitor.record({ action: 'unmute', target, by: input.by, summary: `Unmuted ${target}` });
+  }
   for (const { id } of spec.members.filter(isMeant)) monitor.post.send(id, 'unmute', { by: input.by });
 }
 
-function ack({ state }: Monitor, { incident, by }: Signals['ack']): void {
-  if (acknowledge(state.ledger, incident, by, Date.now()) > 0) return;
+function ack(monitor: Monitor, { incident, by }: Signals['ack']): void {
+  const { ledger, spec } = monitor.state;
+  const open = acknowledge(ledger, incident, by, Date.now());
+  for (const { id, finding } of open) {
+    const summary = `Acknowledged: ${finding.lines[0]}`;
+    monitor.record({ action: 'ack', target: targetOf(spec, finding.subject), by, summary, incident: id });
+  }
+  if (open.length > 0) return;
   throw new Refusal(incident === undefined ? 'no incident is open here.' : `no incident ${incident} is open here.`);
 }
 

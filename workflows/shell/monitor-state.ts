@@ -1,6 +1,6 @@
 import type { Dispatch } from '../contract/notifications';
 import type { MonitorSpec, Mute } from '../contract/specs';
-import type { IgnoredSignal } from '../contract/status';
+import type { Action, IgnoredSignal } from '../contract/status';
 import { emptyLedger, type Ledger } from '../incidents/state';
 import type { Envelope } from './post';
 
@@ -12,8 +12,9 @@ export interface MonitorState {
   mutes: Mute[];
   inherited: Mute[];
   unsent: Envelope[];
-  /** Notifications that the read model does not have yet. */
+  /** What the read model does not have yet. */
   unpublished: Dispatch[];
+  actions: Action[];
   ignored: IgnoredSignal[];
   /** The last value of a counter that only rises, also across runs and when the clock steps back. */
   stamp: number;
@@ -31,6 +32,7 @@ export function stateFrom(input: MonitorInput): MonitorState {
     inherited: [],
     unsent: [],
     unpublished: [],
+    actions: [],
     ignored: [],
     stamp: 0,
     retiring: false,

@@ -1,13 +1,13 @@
-import { condition, defineQuery, setHandler, uuid4, workflowInfo } from '@temporalio/workflow';
+import { defineQuery, setHandler, workflowInfo } from '@temporalio/workflow';
 import { MINUTE, SECOND } from '../../config/duration';
-import type { Finding } from '../contract/findings';
+import type { Finding, Report } from '../contract/findings';
 import { channelId } from '../contract/ids';
 import type { Dispatch } from '../contract/notifications';
-import type { MonitorSpec } from '../contract/specs';
-import { type MonitorStatus, PING_QUERY, type Receipt, STATUS_QUERY } from '../contract/status';
+import type { MonitorSpec, Mute } from '../contract/specs';
+import { type Action, type MonitorStatus, PING_QUERY, type Receipt, STATUS_QUERY } from '../contract/status';
 import * as machine from '../incidents/machine';
 import { iso } from '../incidents/messages';
-import { isInForce } from '../incidents/mutes';
+import { isInForce, maintenanceChanges, maintenanceMutes } from '../incidents/mutes';
 import type { Due, Surroundings } from '../incidents/state';
 import { muteStatus, openIncidents } from '../incidents/status';
 import { controls } from './controls';
@@ -15,7 +15,7 @@ import { type Handlers, listen } from './inbox';
 import { type MonitorInput, type MonitorState, stateFrom } from './monitor-state';
 import { Post } from './post';
 import { Publisher } from './publisher';
-import { isHistoryFull } from './runs';
+import { isHistoryFull, newId, waitUntil } from './runs';
 import { showMonitor } from './web-ui';
 
 // The history of a long outage of the read model may have holes. Deliveries do not depend on it.
@@ -39,6 +39,8 @@ export class Monitor {
   private readonly publisher = new Publisher(this);
   /** When to ask for a fresh reading, if one is still needed then. */
   private askAt = 0;
+  /** As of the last step. */
+  private due: Due | undefined;
 
   constructor(input: MonitorInput) {
     this.state = stateFrom(input);
@@ -57,25 +59,22 @@ export class Monitor {
     const isRetired = (): boolean => this.state.retiring && this.post.isEmpty && this.publisher.isIdle;
     const mustContinue = (): boolean => isHistoryFull() && !this.post.isSignalling && !extension.isBusy?.();
     while (!isRetired() && !mustContinue()) {
-      const due = this.nextDue();
-      const isOvertaken = (): boolean => isRetired() || mustContinue() || this.nextDue()?.at !== due?.at;
-      if (due === undefined) await condition(isOvertaken);
-      else if (
-        !(await condition(isOvertaken, Math.max(1, due.at - Date.now()), { summary: due.reason.slice(0, 100) }))
-      ) {
-        this.step();
-      }
+      const { due } = this;
+      const isOvertaken = (): boolean => isRetired() || mustContinue() || this.due?.at !== due?.at;
+      if (!(await waitUntil(due?.at ?? Infinity, isOvertaken, due?.reason ?? ''))) this.step();
     }
     return isRetired() ? 'retired' : 'continue';
   }
 
   status(): MonitorStatus {
     const { ledger, mutes, inherited, ignored, spec } = this.state;
-    const due = this.nextDue();
+    const { due } = this;
+    const planned = this.planned();
+    const own = planned.filter((mute) => mute.target === spec.target || mute.subject !== undefined);
     return {
       incidents: openIncidents(ledger, this.surroundings()),
-      mutes: mutes.map(muteStatus),
-      inherited_mutes: inherited.map(muteStatus),
+      mutes: [...mutes, ...own].map(muteStatus),
+      inherited_mutes: [...inherited, ...planned.filter((mute) => !own.includes(mute))].map(muteStatus),
       ignored,
       members: spec.members,
       rules: spec.rules,
@@ -119,6 +118,19 @@ export class Monitor {
     this.step();
   }
 
+  take(report: Report): void {
+    this.askAt = 0;
+    this.dispatch(machine.receive(this.state.ledger, report, this.surroundings()));
+    this.step();
+  }
+
+  /** Notes for the history what an operator has done. */
+  record(action: Omit<Action, 'id' | 'at'>): void {
+    this.state.actions = [...this.state.actions, { ...action, id: newId(), at: iso(Date.now()) }].slice(
+      -MOST_UNPUBLISHED,
+    );
+  }
+
   nextStamp(): number {
     return (this.state.stamp = Math.max(this.state.stamp + 1, Date.now()));
   }
@@ -126,10 +138,7 @@ export class Monitor {
   private handlers(): Handlers {
     const { state } = this;
     return {
-      report: (report) => {
-        this.askAt = 0;
-        this.dispatch(machine.receive(state.ledger, report, this.surroundings()));
-      },
+      report: (report) => this.take(report),
       assignMonitor: ({ spec, restarted }) => {
         state.retiring = false;
         this.assign(spec);
@@ -149,7 +158,7 @@ export class Monitor {
       retire: () => {
         // With no rule and no mute left, the machine closes each incident and lets go of each waiting event.
         Object.assign(state, { retiring: true, mutes: [], inherited: [] });
-        state.spec = { ...state.spec, members: [], parent: undefined };
+        state.spec = { ...state.spec, members: [], parent: undefined, maintenance: [] };
       },
     };
   }
@@ -166,6 +175,7 @@ export class Monitor {
       if (state.spec.parent === undefined) this.readingsAsked += 1;
       else this.post.send(state.spec.parent, 'refresh');
     }
+    this.due = this.nextDue();
     this.publisher.touch();
     showMonitor(this.status());
   }
@@ -183,9 +193,10 @@ export class Monitor {
   }
 
   private nextDue(): Due | undefined {
-    const { ledger, mutes, inherited } = this.state;
+    const { ledger, mutes, inherited, spec } = this.state;
     return machine.earliest([
-      machine.nextDue(ledger),
+      machine.nextDue(ledger, this.surroundings().rules),
+      ...maintenanceChanges(spec.maintenance ?? [], Date.now()),
       ...[...mutes, ...inherited].map(({ until = Infinity, target }) => ({
         at: until,
         reason: `the mute of ${target} ends`,
@@ -194,15 +205,20 @@ export class Monitor {
     ]);
   }
 
+  private planned(): Mute[] {
+    return maintenanceMutes(this.state.spec.maintenance ?? [], Date.now());
+  }
+
   private surroundings(): Surroundings {
     const { spec, mutes, inherited, retiring } = this.state;
     return {
       now: Date.now(),
       chain: spec.chain,
+      workflow: this.id,
       rules: retiring ? {} : spec.rules,
       routes: spec.routes,
-      mutes: [...mutes, ...inherited],
-      newId: () => uuid4().slice(-10),
+      mutes: [...mutes, ...inherited, ...this.planned()],
+      newId,
     };
   }
 

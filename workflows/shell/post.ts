@@ -1,5 +1,6 @@
 import { getExternalWorkflowHandle, isCancellation, sleep, workflowInfo } from '@temporalio/workflow';
-import { FLEET_ID } from '../contract/ids';
+import type { Trouble } from '../contract/findings';
+import { FLEET_ID, GENERAL_ID } from '../contract/ids';
 import type { SignalName } from '../contract/signals';
 import { isHistoryFull } from './runs';
 
@@ -80,4 +81,10 @@ export async function signalled({ to, signal, input }: Envelope): Promise<boolea
     if (isCancellation(error)) throw error;
     return false;
   }
+}
+
+/** If the monitor of `general` is not running, the repair that starts it also has each channel report again. */
+export async function reportTrouble(trouble: Trouble): Promise<void> {
+  const isSent = await signalled({ to: GENERAL_ID, signal: 'trouble', input: trouble });
+  if (!isSent && trouble.wrong) await signalled({ to: FLEET_ID, signal: 'repair' });
 }

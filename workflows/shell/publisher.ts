@@ -53,12 +53,13 @@ export class Publisher {
     const { state } = this.monitor;
     const status = this.monitor.status();
     const summary = { incidents: status.incidents, mutes: status.mutes, ignored: status.ignored };
-    const dispatches = [...state.unpublished];
+    const [dispatches, actions] = [[...state.unpublished], [...state.actions]];
     const text = JSON.stringify(summary);
     markInList(status, state.spec.searchable);
-    if (text === this.published && dispatches.length === 0) return;
+    if (text === this.published && dispatches.length + actions.length === 0) return;
     this.published = text;
-    await publish({ monitor: this.monitor.id, version: this.monitor.nextStamp(), summary, dispatches });
+    await publish({ monitor: this.monitor.id, version: this.monitor.nextStamp(), summary, dispatches, actions });
     state.unpublished = state.unpublished.filter((dispatch) => !dispatches.includes(dispatch));
+    state.actions = state.actions.filter((action) => !actions.includes(action));
   }
 }

@@ -45,7 +45,7 @@ export const logChannel = channelType({
     keep: field.integer(1, 100).default(5),
   }),
 
-  async send({ path, max_size, keep }, notification) {
+  async send({ path, max_size, keep }, { notifications: [notification] }) {
     const line = `${JSON.stringify(notification)}\n`;
     await mkdir(dirname(path), { recursive: true });
     const stats = await stat(path).catch(unlessMissing);

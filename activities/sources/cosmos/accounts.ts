@@ -28,6 +28,7 @@ export function accountsOf(chain: Chain, now: number): Account[] {
     const isChecked = cannotRead || (tip !== undefined && validator.failure !== undefined);
     return {
       monitor: validatorId(name, validator.address),
+      origin: chain.originOf(validator),
       position,
       ...judge(VALIDATOR_RULES, validator.address, reading, rules, now),
       reading: isChecked ? shownValidator(validator, reading) : undefined,
@@ -49,6 +50,7 @@ export function accountsOf(chain: Chain, now: number): Account[] {
   };
   const own: Account = {
     monitor: chainId(name),
+    origin: chain.originOf(),
     position,
     ...together([
       judge(CHAIN_RULES, name, reading, rules, now),

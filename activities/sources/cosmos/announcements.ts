@@ -1,10 +1,10 @@
 import WebSocket from 'ws';
 import { SECOND } from '../../../config/duration';
 import { isMapping } from '../../../config/fields';
+import { parseJson } from '../../../config/text';
 import { type Endpoint, MEGABYTE } from '../../http';
 import { pause } from '../../waiting';
 import { announcement } from './replies';
-import { parseJson } from './rpc';
 
 const SUBSCRIBE = { jsonrpc: '2.0', id: 1, method: 'subscribe', params: { query: "tm.event='NewBlockHeader'" } };
 

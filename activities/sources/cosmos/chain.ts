@@ -1,4 +1,6 @@
+import type { Origin } from '../../../workflows/contract/findings';
 import { chainId, validatorId } from '../../../workflows/contract/ids';
+import { validatorLink } from '../explorer';
 import type { NoAnswer } from '../nodes/failover';
 import { eventOf, type Occurrence } from '../rule';
 import type { Watch } from '../watch';
@@ -120,7 +122,13 @@ export class Chain {
   tell(occurrence: Occurrence, validator?: Validator): void {
     const subject = validator?.address ?? this.name;
     const monitor = validator ? validatorId(this.name, subject) : chainId(this.name);
-    this.watch.emit(monitor, eventOf(occurrence, subject, this.watch.rulesOf(subject)));
+    const event = eventOf(occurrence, subject, this.watch.rulesOf(subject));
+    this.watch.emit(monitor, event && { ...event, ...this.originOf(validator) });
+  }
+
+  originOf(validator?: Validator): Origin {
+    const link = validator && validatorLink(this.options.explorer, validator.memory.operator ?? validator.address);
+    return { chainId: this.reader.pool.chainId, link };
   }
 
   private oldestNeeded(): number {

@@ -5,6 +5,7 @@ import { LIMITS } from '../../../config/limits';
 import { type RuleOverrides, rulesSchema } from '../../../config/rule-settings';
 import { suggest } from '../../../config/suggest';
 import { readUrl } from '../../../config/url';
+import { type Explorer, explorer } from '../explorer';
 import { withNames } from '../nodes/names';
 import { parseAddress } from './address';
 import { DEFAULTS } from './declarations';
@@ -25,6 +26,7 @@ export interface ValidatorOptions {
 export interface CosmosOptions {
   chain_id?: string;
   every: number;
+  explorer?: Explorer;
   nodes: NodeOptions[];
   validators: ValidatorOptions[];
 }
@@ -64,6 +66,7 @@ const validator = field.section({
 export const keys: { [Key in keyof CosmosOptions]-?: z.ZodType<CosmosOptions[Key]> } = {
   chain_id: field.text('a chain id', 100).optional(),
   every: field.duration(100).default(3 * SECOND),
+  explorer: explorer.optional(),
   nodes: field
     .list(field.shortFor('rpc', node), 'nodes', LIMITS.nodesPerChain)
     .refine((nodes) => nodes.length > 0, 'needs at least one node.')

@@ -1,6 +1,7 @@
 import type { z } from 'zod';
 import { SECOND } from '../../../config/duration';
 import { isMapping } from '../../../config/fields';
+import { parseJson } from '../../../config/text';
 import { Endpoint, HttpError, type HttpReply, MEGABYTE } from '../../http';
 import { NodeError, type NodeStatus } from '../nodes/node';
 import * as replies from './replies';
@@ -68,7 +69,7 @@ export class CometRpc {
 
   private async call<T>(method: string, params: object, schema: z.ZodType<T>, limits = ORDINARY): Promise<T> {
     try {
-      const reply = await this.endpoint.post({
+      const reply = await this.endpoint.call({
         json: { jsonrpc: '2.0', id: 1, method, params },
         ...limits,
         signal: this.signal,
@@ -99,13 +100,5 @@ export class CometRpc {
     }
     // Sei leaves the envelope out.
     return isMapping(json) && 'result' in json ? json.result : json;
-  }
-}
-
-export function parseJson(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
   }
 }

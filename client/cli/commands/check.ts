@@ -7,6 +7,9 @@ import { ConfigError } from '../../../config/document';
 import { SEVERITIES } from '../../../config/severity';
 import { count } from '../../../config/text';
 import { temporalTarget } from '../../../worker/connection';
+import { CHANNEL_FAILING } from '../../../workflows/contract/findings';
+import type { MonitorSpec } from '../../../workflows/contract/specs';
+import { settingsOf, takes } from '../../../workflows/incidents/state';
 import { DEFAULT_FILE, readConfig } from '../config-file';
 import { EXIT } from '../exit';
 import type { CommonOptions } from '../program';
@@ -42,13 +45,29 @@ export async function check(options: CommonOptions & { online?: boolean }): Prom
 
 /** What is allowed, but would leave someone unpaged. */
 function warningsAbout(config: Config): string[] {
-  const chains = plannedMonitors(config).filter(({ kind }) => kind === 'chain');
+  const monitors = plannedMonitors(config);
+  const chains = monitors.filter(({ kind }) => kind === 'chain');
   if (chains.length === 0) return ['no chain is watched.'];
-  return chains.flatMap(({ chain, spec: { routes } }) => {
+  const unheardAlerts = chains.flatMap(({ chain, spec: { routes } }) => {
     const unheard = SEVERITIES.filter(
       (severity) => severity !== 'info' && !routes.some((route) => route.severities?.includes(severity) ?? true),
     );
     return unheard.length > 0 ? `no channel takes ${unheard.join(' or ')} alerts about ${chain}.` : [];
+  });
+  return [
+    ...unheardAlerts,
+    ...monitors.filter(({ kind }) => kind === 'general').flatMap(({ spec }) => unheardFailures(spec, config)),
+  ];
+}
+
+function unheardFailures({ rules, routes }: MonitorSpec, { heartbeat }: Config): string[] {
+  // A lone channel has nobody to tell, which is plain to see.
+  if (heartbeat !== undefined || routes.length < 2) return [];
+  return Object.keys(rules).flatMap((subject) => {
+    const key = { rule: CHANNEL_FAILING, subject };
+    const severity = settingsOf(rules, key)?.severity;
+    if (severity === undefined || routes.some((route) => takes(route, key, severity))) return [];
+    return `if the channel ${subject} fails, no other is told. Set heartbeat, or let one take ${severity} alerts.`;
   });
 }
 

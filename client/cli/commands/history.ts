@@ -1,8 +1,8 @@
 import { labelOf } from '../../../activities/channels/wording';
 import type { Delivery, HistoryEntry } from '../../../activities/store/history';
 import { Store } from '../../../activities/store/store';
+import { splitTarget } from '../../../config/names';
 import { count } from '../../../config/text';
-import { splitTarget } from '../../target';
 import { readWhereabouts } from '../config-file';
 import type { CommonOptions } from '../program';
 import { print } from '../render';
@@ -13,12 +13,17 @@ export async function history(
 ): Promise<void> {
   const store = Store.existing(readWhereabouts(options).data_dir);
   const since = options.since === undefined ? undefined : Date.now() - options.since;
-  const notifications = await store.history.list({ ...(target && splitTarget(target)), since, limit: options.limit });
-  print(
-    options,
-    { notifications },
-    notifications.length > 0 ? notifications.flatMap(entryLines) : ['No notifications.'],
-  );
+  const filter = { ...(target && splitTarget(target)), since, limit: options.limit };
+  const [notifications, actions] = [await store.history.list(filter), await store.actions.list(filter)];
+  const entries = [
+    ...actions.map(({ at, summary, by }) => ({ at, lines: [`${at}  ${summary}`, ...(by ? [`  by ${by}`] : [])] })),
+    ...notifications.map((entry) => ({ at: entry.at, lines: entryLines(entry) })),
+  ];
+  const lines = entries
+    .sort((a, b) => a.at.localeCompare(b.at))
+    .slice(-options.limit)
+    .flatMap((entry) => entry.lines);
+  print(options, { notifications, actions }, lines.length > 0 ? lines : ['No notifications.']);
 }
 
 function entryLines(entry: HistoryEntry): string[] {

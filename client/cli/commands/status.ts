@@ -1,13 +1,13 @@
 import { Store } from '../../../activities/store/store';
-import { formatDuration } from '../../../config/duration';
 import { count, formatNumber } from '../../../config/text';
 import type { IncidentStatus } from '../../../workflows/contract/status';
+import { describeMute, describeStanding } from '../../operations';
 import { type ChainOverview, type Overview, readOverview, type ValidatorOverview } from '../../overview';
 import { readWhereabouts } from '../config-file';
 import { connect } from '../connect';
 import { EXIT } from '../exit';
 import type { CommonOptions } from '../program';
-import { describeMute, print, table } from '../render';
+import { print, table } from '../render';
 
 export async function status(options: CommonOptions): Promise<void> {
   const whereabouts = readWhereabouts(options);
@@ -33,23 +33,9 @@ function render({ chains, incidents, mutes, not_ready, ignored_signals }: Overvi
   return sections.filter((lines) => lines.length > 0).flatMap((lines, index) => (index > 0 ? ['', ...lines] : lines));
 }
 
-function incidentLines({
-  id,
-  severity,
-  rule,
-  summary,
-  started_at,
-  muted,
-  unconfirmed,
-  acknowledged,
-}: IncidentStatus): string[] {
-  const notes = [
-    `${rule} for ${formatDuration(Date.now() - Date.parse(started_at))}`,
-    muted && 'muted',
-    acknowledged && `acknowledged${acknowledged.by ? ` by ${acknowledged.by}` : ''}`,
-    unconfirmed && 'cannot be judged at present',
-  ];
-  return [`  ${severity.toUpperCase().padEnd(8)}  ${id}  ${notes.filter(Boolean).join(', ')}`, `    ${summary}`];
+function incidentLines(incident: IncidentStatus): string[] {
+  const { id, severity, summary } = incident;
+  return [`  ${severity.toUpperCase().padEnd(8)}  ${id}  ${describeStanding(incident)}`, `    ${summary}`];
 }
 
 function chainLines({ name, chain_id, height, blocks_to_backfill, nodes, validators }: ChainOverview): string[] {

@@ -1,0 +1,76 @@
+// How nightduty's own parts are doing. /readyz, the heartbeat and /status in a chat all ask here.
+import type { Client } from '@temporalio/client';
+import type { LiveConfig } from '../activities/live-config';
+import { plannedChannels, plannedMonitors } from '../activities/plan';
+import type { Store } from '../activities/store/store';
+import { statusOf, withDeadline } from '../activities/temporal';
+import type { Config } from '../config/config';
+import { SECOND } from '../config/duration';
+import { count } from '../config/text';
+import { FLEET_ID } from '../workflows/contract/ids';
+import type { ChannelStatus } from '../workflows/contract/status';
+import { hasSource, isReady, type Overview, readOverview } from './overview';
+
+export class Health {
+  /** Set once the workflows match the config. */
+  client: Client | undefined;
+  private readonly startedAt = Date.now();
+  private expected: { by: Config; monitors: string[] } | undefined;
+
+  constructor(
+    private readonly config: LiveConfig,
+    private readonly store: Store,
+  ) {}
+
+  overview(): Promise<Overview> {
+    return readOverview(this.store, Date.now(), this.startedAt);
+  }
+
+  /** The config says what should be checked, so a monitor that never started is missed too. */
+  async notReady(): Promise<string[]> {
+    const [records, isTemporalWell] = await Promise.all([this.store.monitors.all(), this.isTemporalWell()]);
+    const byId = new Map(records.map((record) => [record.id, record]));
+    const silent = this.expectedMonitors().filter((id) => !isReady(byId.get(id), Date.now(), this.startedAt));
+    return [...(isTemporalWell ? [] : ['temporal']), ...silent];
+  }
+
+  /** One clause for each part that is not doing its job. */
+  async faults(): Promise<string[]> {
+    const [notReady, channels] = await Promise.all([
+      this.notReady().catch(() => ['the database']),
+      Promise.all(plannedChannels(this.config.current).map(({ id, spec }) => this.faultOf(id, spec.name))),
+    ]);
+    const named = `${notReady.slice(0, 5).join(', ')}${notReady.length > 5 ? ` and ${notReady.length - 5} more` : ''}`;
+    return [...(notReady.length > 0 ? [`no recent check by ${named}`] : []), ...channels.flat()];
+  }
+
+  private async faultOf(id: string, name: string): Promise<string[]> {
+    const status = this.client && (await statusOf<ChannelStatus>(this.client, id, 5 * SECOND).catch(() => undefined));
+    if (status === undefined) return [`the channel ${name} does not answer`];
+    const { waiting, failures, problem } = status;
+    return waiting > 0 && failures > 0
+      ? [`the channel ${name} cannot deliver ${count(waiting, 'message')} (${problem})`]
+      : [];
+  }
+
+  private expectedMonitors(): string[] {
+    const by = this.config.current;
+    if (this.expected?.by !== by)
+      this.expected = {
+        by,
+        monitors: plannedMonitors(by)
+          .filter(hasSource)
+          .map(({ id }) => id),
+      };
+    return this.expected.monitors;
+  }
+
+  private async isTemporalWell(): Promise<boolean> {
+    const { client } = this;
+    if (client === undefined) return false;
+    const fleet = await withDeadline(client, 2 * SECOND, () => client.workflow.getHandle(FLEET_ID).describe()).catch(
+      () => undefined,
+    );
+    return fleet?.status.name === 'RUNNING';
+  }
+}

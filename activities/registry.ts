@@ -1,8 +1,11 @@
 import type { RuleSet } from '../config/rule-settings';
 import type { ChannelType } from './channels/channel';
 import { consoleChannel } from './channels/console';
+import { discordChannel } from './channels/discord';
 import { logChannel } from './channels/log';
 import { CHANNEL_RULES } from './channels/rules';
+import { slackChannel } from './channels/slack';
+import { telegramChannel } from './channels/telegram';
 import { webhookChannel } from './channels/webhook';
 import type { ChainType } from './sources/chain-type';
 import { cosmos } from './sources/cosmos';
@@ -19,7 +22,10 @@ export const registry: {
   },
   channels: {
     console: consoleChannel,
+    discord: discordChannel,
     log: logChannel,
+    slack: slackChannel,
+    telegram: telegramChannel,
     webhook: webhookChannel,
   },
   channelRules: defaultsOf(CHANNEL_RULES),

@@ -1,0 +1,22 @@
+import { SECOND } from '../../../config/duration';
+import { channelType } from '../channel';
+import { sendToChat } from '../chat';
+import { crossCheck, keys } from './config';
+import { inParts, post } from './messages';
+import { listen } from './socket-mode';
+
+export const slackChannel = channelType({
+  keys: () => keys,
+  crossCheck,
+  // https://docs.slack.dev/apis/web-api/rate-limits
+  manner: () => ({ gathers: true, digests: true, rates: [{ most: 1, per: SECOND }] }),
+
+  send: (options, parcel, { signal }) =>
+    sendToChat(parcel, {
+      split: inParts,
+      hasButtons: options.app_token !== undefined,
+      post: (message) => post(options, message, signal),
+    }),
+
+  bot: { accountOf: ({ app_token }) => app_token, listen },
+});

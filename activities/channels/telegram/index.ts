@@ -1,0 +1,29 @@
+import { MINUTE, SECOND } from '../../../config/duration';
+import { channelType } from '../channel';
+import { sendToChat } from '../chat';
+import { Telegram } from './api';
+import { keys, topicOf } from './config';
+import { inParts } from './markup';
+import { poll } from './polling';
+
+// https://core.telegram.org/bots/faq#my-bot-is-hitting-limits-how-do-i-avoid-this
+const EVERY_CHAT = { most: 1, per: SECOND };
+const A_GROUP = { most: 20, per: MINUTE };
+
+export const telegramChannel = channelType({
+  keys: () => keys,
+  manner: ({ chat }) => ({
+    gathers: true,
+    digests: true,
+    rates: /^\d/.test(chat) ? [EVERY_CHAT] : [EVERY_CHAT, A_GROUP],
+  }),
+
+  send: (options, parcel, { signal }) =>
+    sendToChat(parcel, {
+      split: inParts,
+      hasButtons: options.commands,
+      post: (message) => new Telegram(options, signal).post(options.chat, topicOf(options), message),
+    }),
+
+  bot: { accountOf: ({ commands, token }) => (commands ? token : undefined), listen: poll },
+});

@@ -2,10 +2,12 @@ import type { RuleSet } from '../config/rule-settings';
 import type { ChannelType } from './channels/channel';
 import { consoleChannel } from './channels/console';
 import { discordChannel } from './channels/discord';
+import { emailChannel } from './channels/email';
 import { logChannel } from './channels/log';
 import { CHANNEL_RULES } from './channels/rules';
 import { slackChannel } from './channels/slack';
 import { telegramChannel } from './channels/telegram';
+import { twilioChannel } from './channels/twilio';
 import { webhookChannel } from './channels/webhook';
 import type { ChainType } from './sources/chain-type';
 import { cosmos } from './sources/cosmos';
@@ -23,9 +25,11 @@ export const registry: {
   channels: {
     console: consoleChannel,
     discord: discordChannel,
+    email: emailChannel,
     log: logChannel,
     slack: slackChannel,
     telegram: telegramChannel,
+    twilio: twilioChannel,
     webhook: webhookChannel,
   },
   channelRules: defaultsOf(CHANNEL_RULES),

@@ -1,9 +1,12 @@
 import type { RuleSet } from '../config/rule-settings';
+import { alertmanagerChannel } from './channels/alertmanager';
 import type { ChannelType } from './channels/channel';
 import { consoleChannel } from './channels/console';
 import { discordChannel } from './channels/discord';
 import { emailChannel } from './channels/email';
 import { logChannel } from './channels/log';
+import { opsgenieChannel } from './channels/opsgenie';
+import { pagerdutyChannel } from './channels/pagerduty';
 import { CHANNEL_RULES } from './channels/rules';
 import { slackChannel } from './channels/slack';
 import { telegramChannel } from './channels/telegram';
@@ -23,10 +26,13 @@ export const registry: {
     cosmos,
   },
   channels: {
+    alertmanager: alertmanagerChannel,
     console: consoleChannel,
     discord: discordChannel,
     email: emailChannel,
     log: logChannel,
+    opsgenie: opsgenieChannel,
+    pagerduty: pagerdutyChannel,
     slack: slackChannel,
     telegram: telegramChannel,
     twilio: twilioChannel,

@@ -2,7 +2,8 @@
 require('tsx/cjs');
 
 module.exports = async function setUp() {
-  const { findTemporal } = require('../../worker/embedded/binary.ts');
+  // The built file, since its dynamic imports name files that exist only after a build.
+  const { findTemporal } = require('../../dist/worker/embedded/binary.js');
   const { fetchTimeSkippingServer } = require('./time-skipping-server.ts');
   const { buildTestChain } = require('../chain/build.ts');
 

@@ -77,9 +77,9 @@ function overtaker({ queue, refusal, recent, failure }: ChannelState): Notificat
   const isReachable = queue.parked.length === 0 && firstPage(queue.head).length === queue.head.length;
   const [oldest, ...behind] = isReachable ? [...queue.head, ...firstPage(queue.tail)] : queue.head;
   if (oldest === undefined) return undefined;
-  const untried = firstOfEachTopic(behind).filter(({ id }) => !refusal.tried.includes(id));
-  const isHopeless = (failure?.count ?? 0) >= HOPELESS;
-  return untried.findLast((one) => topicOf(one) !== topicOf(oldest)) ?? (isHopeless ? untried[0] : undefined);
+  const isUntried = ({ id }: Notification): boolean => !refusal.tried.includes(id);
+  const unrelated = firstOfEachTopic(behind).findLast((one) => isUntried(one) && topicOf(one) !== topicOf(oldest));
+  return unrelated ?? ((failure?.count ?? 0) >= HOPELESS ? behind.find(isUntried) : undefined);
 }
 
 function toRefresh({ spec, known, retiredAt }: ChannelState): Notification[] {

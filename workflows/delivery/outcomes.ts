@@ -63,13 +63,19 @@ function finish(state: ChannelState, { notifications }: Parcel, outcome: Outcome
   const [oldest, [first]] = [state.queue.head[0], notifications];
   const hasOvertaken = state.refusal !== undefined && oldest !== undefined && oldest.id !== first.id;
   const isDelivered = outcome.result === 'delivered';
-  // Once a later word on the same thing is out, the refused one must never follow it.
-  const isSuperseded = hasOvertaken && topicOf(oldest) === topicOf(first);
+  // Once a later word on the same thing is out, a refused one must never follow it.
+  const passed = hasOvertaken
+    ? state.queue.head.slice(
+        0,
+        state.queue.head.findIndex(({ id }) => id === first.id),
+      )
+    : [];
+  const superseded = passed.filter((one) => topicOf(one) === topicOf(first));
   remove(
     state.queue,
-    [...notifications, ...(isSuperseded ? [oldest] : [])].map(({ id }) => id),
+    [...notifications, ...superseded].map(({ id }) => id),
   );
-  if (!hasOvertaken || isSuperseded) state.refusal = undefined;
+  if (!hasOvertaken || superseded.includes(oldest)) state.refusal = undefined;
   else if (isDelivered) state.refusal = { tried: [], isChannelWell: true };
   Object.assign(state, { retryAt: 0, singly: Math.max(0, state.singly - 1) });
   if (isDelivered) state.failure = undefined;

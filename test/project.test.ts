@@ -13,22 +13,30 @@ test('docs/rules.md is what the declarations say', async () => {
   expect(read('docs/rules.md')).toBe(stdout);
 });
 
-test.each(['README.md', 'docs/configuration.md'])('the config in %s is valid', (page) => {
-  const [, example] = /```yaml\n([^`]+)```/.exec(read(page));
-  const text = example.replace('cosmosvaloper1…', 'AB'.repeat(20));
-  const env = { ALERT_URL: 'http://a', PAGER_URL: 'http://b', PUBLIC_RPC: 'http://c' };
-  expect(Object.keys(parseConfig(new ConfigDocument(page, text), registry, env).chains)).toEqual(['hub']);
-});
+test.each(['README.md', 'docs/configuration.md', 'docs/channels.md', 'docs/alerting.md'])(
+  'the config in %s is valid',
+  (page) => {
+    const [, example] = /```yaml\n([^`]+)```/.exec(read(page));
+    const text = example.replace('cosmosvaloper1…', 'AB'.repeat(20));
+    const names = text.match(/(?<=\$\{)\w+/g) ?? [];
+    const env = Object.fromEntries(names.map((name) => [name, /URL|RPC/.test(name) ? 'http://a' : 'AC1']));
+    expect(Object.keys(parseConfig(new ConfigDocument(page, text), registry, env).chains)).toEqual(['hub']);
+  },
+);
 
-test.each([
-  ['workflows/chain.ts', "import '../activities/log';"],
-  ['workflows/chain.ts', "import 'node:fs';"],
-  ['config/text.ts', "import '../workflows/chain';"],
-  ['activities/store/store.ts', "void import('../../worker/worker.js');"],
-])('the linter refuses an import against the direction: %s %s', async (file, line) => {
-  const command = `echo "${line}" | npx eslint --stdin --stdin-filename ${file}`;
-  expect(await execute('sh', ['-c', command], { cwd: ROOT })).toMatchObject({
-    code: 1,
-    stdout: expect.stringContaining('no-restricted-'),
-  });
+test('the linter refuses an import against the direction', async () => {
+  const samples = [
+    ['workflows/chain.ts', "import '../activities/log';"],
+    ['workflows/chain.ts', "import 'node:fs';"],
+    ['config/text.ts', "import '../workflows/chain';"],
+    ['activities/store/store.ts', "void import('../../worker/worker.js');"],
+  ];
+  // One process for all, since it takes long to start. Jest cannot load ESLint's config itself.
+  const script = `
+    const linter = new (await import('eslint')).ESLint();
+    for (const [filePath, line] of ${JSON.stringify(samples)}) {
+      console.log((await linter.lintText(line, { filePath }))[0].messages.map(({ ruleId }) => ruleId).join());
+    }`;
+  const { stdout } = await execute(process.execPath, ['--input-type=module', '--eval', script], { cwd: ROOT });
+  expect(stdout.trim().split('\n')).toEqual(samples.map(() => expect.stringContaining('no-restricted-')));
 });

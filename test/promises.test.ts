@@ -249,24 +249,9 @@ test('8. Secrets stay out', async () => {
   const commands = [['check', '--online'], ['status'], ['history'], ['apply'], ['test-alert', 'dead']];
   const printed = await Promise.all(commands.map((args) => monitor.cli(...args)));
 
-  const histories = [];
-  for (const { execution } of await monitor.temporal('workflow', 'list')) {
-    const history = await monitor.temporal('workflow', 'show', '-w', execution.workflowId);
-    histories.push(
-      JSON.stringify(history, (key, value) => (key === 'data' ? Buffer.from(value, 'base64').toString() : value)),
-    );
-  }
-  expect(histories.join()).toContain('connection refused');
-  const folder = join(monitor.folder, 'data');
-  const files = readdirSync(folder).map((file) => readFileSync(join(folder, file), 'latin1'));
-  const everything = JSON.stringify([
-    histories,
-    files,
-    printed,
-    monitor.output,
-    pager.messages,
-    await monitor.status(),
-  ]);
+  const traces = await monitor.traces();
+  expect(traces.histories).toContain('connection refused');
+  const everything = JSON.stringify([traces, printed, pager.messages]);
   expect([...Object.values(secrets), login].filter((secret) => everything.includes(secret))).toEqual([]);
 });
 

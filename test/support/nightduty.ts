@@ -1,8 +1,9 @@
 // The built product, as an operator runs it.
 import { type ChildProcess, execFile, execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { Client, Connection } from '@temporalio/client';
 import { stringify } from 'yaml';
 import { eventually, freePort, onCleanup, ROOT, tempDir } from './basics';
 
@@ -158,6 +159,26 @@ export class Nightduty {
 
   async query(workflow: string, name = 'status') {
     return (await this.temporal('workflow', 'query', '-w', workflow, '--name', name)).queryResult[0];
+  }
+
+  async client() {
+    const connection = await Connection.connect({ address: `127.0.0.1:${this.ports.temporal}` });
+    onCleanup(() => connection.close());
+    return new Client({ connection });
+  }
+
+  /** Every workflow's history with its payloads decoded, every file of `data_dir`, the log and the API's status. */
+  async traces() {
+    const histories = [];
+    for (const { execution } of await this.temporal('workflow', 'list')) {
+      const history = await this.temporal('workflow', 'show', '-w', execution.workflowId, '-r', execution.runId);
+      histories.push(
+        JSON.stringify(history, (key, value) => (key === 'data' ? Buffer.from(value, 'base64').toString() : value)),
+      );
+    }
+    const folder = join(this.folder, 'data');
+    const files = readdirSync(folder).map((file) => readFileSync(join(folder, file), 'latin1'));
+    return { histories: histories.join(), files: files.join(), output: this.output, status: await this.status() };
   }
 
   async get(path: string, headers = {}) {

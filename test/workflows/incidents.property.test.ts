@@ -8,7 +8,8 @@ const minutes = (most) =>
     fc.integer({ min: 1, max: most }).map((amount) => amount * MINUTE),
     { nil: undefined },
   );
-const timing = { for: minutes(3), clear_after: minutes(3), repeat: minutes(10) };
+const limit = fc.option(fc.integer({ min: 1, max: 5 }), { nil: undefined });
+const timing = { for: minutes(3), clear_after: minutes(3), repeat: minutes(10), flapping: minutes(5), limit };
 const severities = fc.option(fc.constantFrom(['warning'], ['critical']), { nil: undefined });
 
 const actions = fc.oneof(
@@ -31,6 +32,7 @@ const actions = fc.oneof(
 const stories = fc.record({
   missed: fc.record(timing),
   down: fc.record(timing),
+  after: minutes(15),
   actions: fc.array(actions, { maxLength: 60, size: 'max' }),
 });
 
@@ -43,7 +45,7 @@ test('whatever happens, every channel hears a well-formed story that ends in the
         down: { warning: MINUTE, critical: 5 * MINUTE, ...story.down },
         slashed: {},
       });
-      line.routes = [{ channel: 'chat' }, { channel: 'pager', severities: ['critical'] }];
+      line.routes = [{ channel: 'chat' }, { channel: 'pager', severities: ['critical'], after: story.after }];
       const truth = { missed: 'well', down: 'well', downSince: 0 };
       const slashes = new Set();
 
@@ -85,7 +87,7 @@ test('whatever happens, every channel hears a well-formed story that ends in the
             ({ until = Infinity, severities: some }) => until > Date.parse(at) && (some?.includes(severity) ?? true),
           );
           expect(isMuted && status !== 'resolved').toBe(false);
-          expect(blind).not.toContain(rule);
+          if (status !== 'event') expect(blind).not.toContain(rule);
           if (status === 'resolved') expect(truth[rule]).toBe('well');
         }
       }
@@ -93,21 +95,25 @@ test('whatever happens, every channel hears a well-formed story that ends in the
       // Once nothing is muted or unknown and enough time has passed, each channel must know how things stand.
       line.mutes = [];
       report(truth);
-      line.pass('20m');
+      line.pass('3h');
       const open = (channel) => openOn(line, channel, seen);
       const wrong = {
         ...(truth.missed !== 'well' && { missed: truth.missed }),
         ...(truth.down === 'wrong' && { down: 'critical' }),
       };
       expect(open('chat')).toEqual(wrong);
+      const isAnswered = (rule) =>
+        story.after && line.ledger.incidents.some((one) => one.finding.rule === rule && one.acknowledged);
       expect(open('pager')).toMatchObject(
-        Object.fromEntries(Object.entries(wrong).filter(([, severity]) => severity === 'critical')),
+        Object.fromEntries(
+          Object.entries(wrong).filter(([rule, severity]) => severity === 'critical' && !isAnswered(rule)),
+        ),
       );
 
       report({ missed: 'well', down: 'well' });
       line.pass('5m');
       expect([open('chat'), open('pager'), line.ledger.incidents]).toEqual([{}, {}, []]);
-      expect(line.sent.filter(({ notification }) => notification.status === 'event')).toHaveLength(slashes.size);
+      expect(line.sent.filter(({ notification }) => notification.rule === 'slashed')).toHaveLength(slashes.size);
       expect(new Set(line.sent.map(({ notification }) => notification.id)).size).toBe(line.sent.length);
     }),
     { seed: 20261221, numRuns: 600 },

@@ -18,13 +18,9 @@ beforeAll(silenceTemporal);
 
 test('there are histories of every type of workflow, and of runs that were continued', () => {
   const types = (runs) => [...new Set(runs.map((run) => attributesOf(run).workflowType.name))].sort();
-  expect(types(saved)).toEqual(['backlogPage', 'chain', 'channel', 'fleet', 'validator']);
-  expect(types(saved.filter((run) => attributesOf(run).continuedExecutionRunId))).toEqual([
-    'chain',
-    'channel',
-    'fleet',
-    'validator',
-  ]);
+  const longLived = ['bot', 'chain', 'channel', 'fleet', 'general', 'validator'];
+  expect(types(saved)).toEqual(['backlogPage', ...longLived]);
+  expect(types(saved.filter((run) => attributesOf(run).continuedExecutionRunId))).toEqual(longLived);
 });
 
 test('every saved history replays', async () => {

@@ -3,9 +3,9 @@ import { writeFileSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
-import { Client, Connection } from '@temporalio/client';
 import { version } from '../../package.json';
 import { findTemporal } from '../../worker/embedded/binary';
+import { Telegram } from '../services/telegram';
 import { cleanUp, eventually, ROOT, sleep } from '../support/basics';
 import { firing, resolved } from '../support/pager';
 import { world } from '../support/world';
@@ -16,6 +16,9 @@ async function play() {
   const { chain, simulated, alice, bob, nodes, pager, monitor, hub } = await world({ rules, nodes: 2 });
   const heard = (wanted) =>
     eventually(() => pager.messages.find(({ status, rule }) => status === wanted.status && rule === wanted.rule));
+  const telegram = await new Telegram().start();
+  monitor.config.channels.chat = { ...telegram.config, commands: true, after: '1s' };
+  monitor.config.maintenance = [{ from: '00:00', to: '24:00', timezone: 'Europe/Berlin', severities: ['info'] }];
   hub.validators.push(bob.operator);
   monitor.write();
   await monitor.start();
@@ -37,22 +40,24 @@ async function play() {
   simulated.doubleSign(bob);
   await chain.sign(alice, 4);
   await heard(resolved('missed_in_a_row'));
-  await monitor.json('unmute');
+  telegram.say('/unmuteall');
+  await eventually(() => telegram.seen.some(({ text }) => /^(Unmuted|Nothing was muted)/.test(text)));
 
-  const client = new Client({
-    connection: await Connection.connect({ address: `127.0.0.1:${monitor.ports.temporal}` }),
-  });
+  const client = await monitor.client();
   const model = pager.messages[0];
-  pager.reply = 503;
+  pager.reply = 401;
   await client.workflow.getHandle('channel/ops').signal(
     'notify',
     Array.from({ length: 110 }, (_, id) => ({ ...model, id: `copy-${id}` })),
   );
   await eventually(() => pager.attempts.some(({ message }) => message.id === 'copy-0'));
+  await eventually(() => telegram.seen.some(({ text }) => text.includes('ops is failing')));
   pager.reply = 200;
   await eventually(() => pager.messages.some(({ id }) => id === 'copy-109'));
 
-  for (const id of ['fleet', 'channel/ops', 'chain/hub', `validator/hub/${alice.operator}`]) {
+  const [{ execution: bot }] = await monitor.temporal('workflow', 'list', '--query', 'WorkflowType = "bot"');
+  const monitors = ['chain/general', 'chain/hub', `validator/hub/${alice.operator}`];
+  for (const id of ['fleet', 'channel/ops', bot.workflowId, ...monitors]) {
     const handle = client.workflow.getHandle(id);
     const { runId } = await handle.describe();
     while ((await handle.describe()).runId === runId)

@@ -4,7 +4,7 @@ import { HOUR, MINUTE } from '../../config/duration';
 import type { ChannelStatus, MonitorStatus } from '../../workflows/contract/status';
 import { cleanUp, eventually, onCleanup } from '../support/basics';
 import { tool } from '../support/needs';
-import { firing, reminder, resolved } from '../support/pager';
+import { event, firing, reminder, resolved } from '../support/pager';
 import { monitorOn, silenceTemporal } from './harness';
 import { finding } from './timeline';
 
@@ -69,6 +69,45 @@ server.describe('durable timers', () => {
       mutes: [],
       incidents: [{ acknowledged: {} }],
     });
+  });
+
+  test('a mute of an hour, and then a step of escalation', async () => {
+    const { monitor, pager, report, spec, name } = await monitorOn(env, { down: { critical: 0 } });
+    await monitor.signal('assignMonitor', {
+      spec: { ...spec, routes: [{ channel: name, after: 15 * MINUTE }] },
+      restarted: false,
+    });
+    await monitor.signal('mute', { for: '1h', severities: ['critical'] });
+    await report([finding('down')]);
+    await env.sleep('1d');
+    expect(minutesIn(await pager.receives(firing('down')))).toBe(75);
+  });
+
+  test('a maintenance window opens and closes by itself', async () => {
+    const from = (await env.currentTimeMs()) + 90 * MINUTE;
+    const more = { maintenance: [{ target: 'alice', schedule: { from, until: from + 3 * HOUR } }] };
+    const { pager, report } = await monitorOn(env, { down: { critical: 0, repeat: HOUR } }, { more });
+    await report([finding('down')]);
+    await env.sleep('5h');
+    await pager.receivesAll(firing('down'), reminder('down'), reminder('down'));
+    expect(pager.messages.map(minutesIn)).toEqual([0, 60, 270]);
+  });
+
+  test('a backlog that is hours old arrives as a digest', async () => {
+    const rules = { down: { critical: 0 }, slow: { critical: 0 } };
+    const { pager, service, report } = await monitorOn(env, rules, { manner: { digests: true } });
+    service.answer = () => ({ result: 'retry', detail: 'HTTP 429', afterMs: HOUR });
+    await report([finding('down')]);
+    await env.sleep('10m');
+    await report([finding('down'), finding('slow')]);
+    await env.sleep('10m');
+    await report([finding('down')]);
+    await env.sleep('3h');
+    service.answer = () => ({ result: 'delivered' });
+    await env.sleep('2h');
+    expect((await pager.receives(event('backlog_digest'))).lines[1]).toContain('over after 10 min');
+    await pager.receives(firing('down'));
+    expect([pager.unread, service.merged.length]).toEqual([[], 2]);
   });
 
   test('a channel backs off to a steady pace, and honours Retry-After', async () => {

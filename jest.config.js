@@ -6,7 +6,10 @@ module.exports = {
     '\\.[jt]s$': ['@swc/jest', { jsc: { target: 'es2023' }, module: { type: 'commonjs' } }],
   },
   // These packages ship only as ES modules, which Jest's CommonJS loader cannot read as they are.
-  transformIgnorePatterns: ['/node_modules/(?!(@noble|@scure)/)', '/dist/'],
+  transformIgnorePatterns: [
+    '/node_modules/(?!(@noble|@scure|@octokit|universal-user-agent|before-after-hook|json-with-bigint|content-type)/)',
+    '/dist/',
+  ],
   // Source files name the compiled file in a dynamic import, as Node requires.
   moduleNameMapper: { '^(\\.{1,2}/.*)\\.js$': ['$1.js', '$1'] },
   globalSetup: '<rootDir>/test/support/global-setup.js',

@@ -4,12 +4,14 @@ import { ConfigError } from '../config/document';
 import { SECOND } from '../config/duration';
 import { messageOf } from '../config/text';
 import type { Activities } from '../workflows/contract/activities';
-import { isChannelId } from '../workflows/contract/ids';
+import { chainId, isChannelId } from '../workflows/contract/ids';
 import type { SignalName } from '../workflows/contract/signals';
+import type { Mute } from '../workflows/contract/specs';
+import { mutesOn } from '../workflows/incidents/mutes';
 import type { Dependencies } from './dependencies';
 import { log } from './log';
-import { plannedBots, plannedChannels, type PlannedMonitor, plannedMonitors } from './plan';
-import { heartbeating, ping, signal, withDeadline } from './temporal';
+import { isProbe, plannedBots, plannedChannels, type PlannedMonitor, plannedMonitors } from './plan';
+import { heartbeating, mutesOf, ping, signal, withDeadline } from './temporal';
 import { inParallel, pause } from './waiting';
 
 const WIDTH = 16;
@@ -36,6 +38,20 @@ export function fleetActivities({ config, store, client, searchable }: Dependenc
     } while (!(await signal(client, id, name, update)));
   }
 
+  function alignMonitor({ id, kind, spec }: PlannedMonitor, inherited: Mute[], restarted: boolean): Promise<void> {
+    return startOrSignal(kind, id, { spec, inherited }, 'assignMonitor', { spec, restarted });
+  }
+
+  /** A probe reads as soon as it starts, so it must start with its chain's mutes. */
+  async function alignProbes(probes: PlannedMonitor[], restarted: boolean): Promise<void> {
+    const mutes = new Map<string, Promise<Mute[]>>();
+    await inParallel(probes, WIDTH, async (probe) => {
+      const asked = mutes.get(probe.chain) ?? mutesOf(client, chainId(probe.chain));
+      mutes.set(probe.chain, asked);
+      await alignMonitor(probe, mutesOn(probe.subject, await asked), restarted);
+    });
+  }
+
   return {
     loadPlan({ fingerprint }) {
       let needRestart: string[];
@@ -51,7 +67,7 @@ export function fleetActivities({ config, store, client, searchable }: Dependenc
         workflows: [...plannedChannels(config.current), ...monitors, ...plannedBots(config.current)].map(
           ({ id }) => id,
         ),
-        monitors: monitors.filter(({ spec }) => spec.parent === undefined).map(({ id }) => id),
+        monitors: monitors.filter(({ id, chain }) => id === chainId(chain)).map(({ id }) => id),
       });
     },
 
@@ -59,14 +75,11 @@ export function fleetActivities({ config, store, client, searchable }: Dependenc
     alignWorkflows: ({ retire, restarted, mutes }) =>
       heartbeating(async () => {
         const monitors = plannedMonitors(config.current, searchable);
-        const alignMonitors = (kind: PlannedMonitor['kind']): Promise<void> =>
+        const alignMonitors = (kind: string): Promise<void> =>
           inParallel(
             monitors.filter((monitor) => monitor.kind === kind),
             WIDTH,
-            ({ id, spec }) => {
-              const input = { spec, inherited: spec.parent === undefined ? mutes : [] };
-              return startOrSignal(kind, id, input, 'assignMonitor', { spec, restarted });
-            },
+            (monitor) => alignMonitor(monitor, monitor.spec.parent === undefined ? mutes : [], restarted),
           );
         await store.monitors.replace(monitors).catch((error) => log.warn(`The read model failed: ${messageOf(error)}`));
         await alignMonitors('general');
@@ -75,6 +88,7 @@ export function fleetActivities({ config, store, client, searchable }: Dependenc
         );
         await alignMonitors('validator');
         await alignMonitors('chain');
+        await alignProbes(monitors.filter(isProbe), restarted);
         // Monitors close their incidents as they retire or lose a channel, so channels go last.
         await inParallel(
           retire.filter((id) => !isChannelId(id)),

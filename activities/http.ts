@@ -28,6 +28,8 @@ export interface HttpRequest {
   /** Cuts a longer body short, for callers that need only the status. */
   truncate?: boolean;
   signal?: AbortSignal;
+  /** In place of the connections that all calls share. */
+  through?: Agent;
 }
 
 export interface HttpReply {
@@ -35,6 +37,8 @@ export interface HttpReply {
   headers: Record<string, string | string[] | undefined>;
   body: string;
 }
+
+const UNTRUSTED = 'its certificate is not from a trusted authority';
 
 const REASONS: Record<string, string> = {
   ECONNREFUSED: 'connection refused',
@@ -47,9 +51,19 @@ const REASONS: Record<string, string> = {
   EAI_AGAIN: 'host name could not be looked up',
   EHOSTUNREACH: 'no route to the host',
   ENETUNREACH: 'no route to the network',
+  UNABLE_TO_VERIFY_LEAF_SIGNATURE: UNTRUSTED,
+  SELF_SIGNED_CERT_IN_CHAIN: UNTRUSTED,
+  DEPTH_ZERO_SELF_SIGNED_CERT: UNTRUSTED,
+  CERT_HAS_EXPIRED: 'its certificate has expired',
+  ERR_TLS_CERT_ALTNAME_INVALID: 'its certificate is for another name',
 };
 
 const dispatcher = new Agent({ connections: 32, autoSelectFamily: true });
+
+/** Connections that no other caller can fill up. With `ca`, they trust that authority alone. */
+export function ownConnections(ca?: string): Agent {
+  return new Agent({ connect: { ca, autoSelectFamily: true } });
+}
 
 function percentDecoded(text: string): string {
   try {
@@ -107,7 +121,7 @@ export class Endpoint {
   }
 
   async call(call: HttpRequest): Promise<HttpReply> {
-    const { method, json, form, timeoutMs, mostBytes, truncate, signal } = call;
+    const { method, json, form, timeoutMs, mostBytes, truncate, signal, through = dispatcher } = call;
     const content = form ? new URLSearchParams(form).toString() : (JSON.stringify(json) as string | undefined);
     const type = form ? 'application/x-www-form-urlencoded' : 'application/json';
     signal?.throwIfAborted();
@@ -122,7 +136,7 @@ export class Endpoint {
         headers: { ...(content !== undefined && { 'content-type': type }), ...this.headers },
         body: content,
         signal: controller.signal,
-        dispatcher,
+        dispatcher: through,
       });
       reply = { status: statusCode, headers, body: '' };
       return { ...reply, body: await readBody(body, mostBytes, truncate) };

@@ -3,6 +3,7 @@ import { channelActivities } from './channels/activities';
 import type { Dependencies } from './dependencies';
 import { fleetActivities } from './fleet';
 import { sourceActivities } from './sources/activities';
+import { repoActivities } from './sources/repos/activities';
 
 /** All but the one that obeys chat commands, which needs the operator's side: see client/chat. */
 export function createActivities(dependencies: Dependencies): Omit<Activities, 'listenToChats'> {
@@ -10,6 +11,7 @@ export function createActivities(dependencies: Dependencies): Omit<Activities, '
   return {
     ...fleetActivities(dependencies),
     ...sourceActivities(dependencies),
+    ...repoActivities(dependencies),
     ...channelActivities(dependencies),
     async publish({ monitor, version, summary, dispatches, actions }) {
       for (const dispatch of dispatches) await store.history.add(dispatch);

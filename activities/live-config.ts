@@ -1,7 +1,9 @@
 import { createHash } from 'node:crypto';
 import type { ChainConfig, ChannelConfig, Config } from '../config/config';
 import { ConfigError } from '../config/document';
+import type { ProbeConfig } from '../config/probes';
 import { PROCESS_KEYS } from '../config/process-settings';
+import { probeId } from '../workflows/contract/ids';
 
 /** Stands for a part of the config in workflow history, which must hold no secret. */
 export function fingerprintOf(value: unknown): string {
@@ -18,6 +20,7 @@ export class LiveConfig {
   private config: Config;
   /** A removed channel still delivers what it holds. */
   private readonly formerChannels = new Map<string, ChannelConfig>();
+  private readonly listeners: (() => void)[] = [];
 
   /** `origin` names where `load` reads from, for messages. */
   constructor(
@@ -29,6 +32,10 @@ export class LiveConfig {
 
   get current(): Config {
     return this.config;
+  }
+
+  onChange(listener: () => void): void {
+    this.listeners.push(listener);
   }
 
   /** Reads the config again without taking it into use. */
@@ -51,11 +58,16 @@ export class LiveConfig {
     for (const [name, channel] of Object.entries(this.config.channels)) this.formerChannels.set(name, channel);
     const fixed = Object.fromEntries(PROCESS_KEYS.map((key) => [key, this.config[key]]));
     this.config = { ...next, ...fixed };
+    for (const listener of this.listeners) listener();
     return PROCESS_KEYS.filter((key) => fingerprintOf(next[key]) !== fingerprintOf(fixed[key]));
   }
 
   chain(name: string, fingerprint: string | undefined): ChainConfig | undefined {
     return this.find((config) => config.chains[name], fingerprint);
+  }
+
+  probe(id: string, fingerprint: string | undefined): ProbeConfig | undefined {
+    return this.find((config) => config.probes.find((probe) => probeId(probe) === id), fingerprint);
   }
 
   channel(name: string, fingerprint: string): ChannelConfig | undefined {

@@ -2,16 +2,17 @@
 import type { ChainConfig, ChannelConfig, Config } from '../config/config';
 import { scheduleOf } from '../config/maintenance';
 import { EVERYTHING, GENERAL, splitTarget } from '../config/names';
+import type { ProbeConfig } from '../config/probes';
 import { overridden, type RuleOverrides, type RuleSet } from '../config/rule-settings';
-import { botId, chainId, channelId, GENERAL_ID, validatorId } from '../workflows/contract/ids';
+import { botId, chainId, channelId, GENERAL_ID, probeId, validatorId } from '../workflows/contract/ids';
 import type { BotSpec, ChannelSpec, MaintenanceWindow, MonitorSpec, Route } from '../workflows/contract/specs';
 import { fingerprintOf } from './live-config';
 import { registry, typeOf } from './registry';
 import type { MonitorEntry } from './store/monitors';
 
 export interface PlannedMonitor extends MonitorEntry {
-  /** Also the workflow's type. */
-  kind: 'general' | 'chain' | 'validator';
+  /** Also the workflow's type: `general`, `chain`, `validator`, or the type of a probe. */
+  kind: string;
   spec: MonitorSpec;
 }
 
@@ -50,7 +51,15 @@ export function plannedMonitors(config: Config, searchable = false): PlannedMoni
   });
   const planning = { config, windows, searchable };
   const chains = Object.entries(config.chains).flatMap(([name, chain]) => monitorsOf(name, chain, planning));
-  return [...chains, generalMonitor(planning)];
+  const owners = [...chains, generalMonitor(planning)];
+  const probes = config.probes.map((probe) => probeMonitor(probe, planning));
+  for (const { id, chain, subject } of probes)
+    owners.find((one) => one.id === chainId(chain))?.spec.members.push({ id, subject });
+  return [...owners, ...probes];
+}
+
+export function isProbe({ kind }: MonitorEntry): boolean {
+  return kind in registry.probes;
 }
 
 function monitorsOf(name: string, chain: ChainConfig, planning: Planning): PlannedMonitor[] {
@@ -61,16 +70,16 @@ function monitorsOf(name: string, chain: ChainConfig, planning: Planning): Plann
     // A node may share its chain's name. Their rules never do.
     rules[subject] = { ...rules[subject], ...rulesFrom(defaults, config, chain.rules, overrides) };
   }
-  const routes = Object.entries(config.channels)
-    .filter(([, { chains }]) => chains?.includes(name) ?? true)
-    .map(([channel, { severities, after }]) => ({ channel, severities, after }));
   const members = subjects
     .filter(({ isValidator }) => isValidator)
     .map(({ name: subject }) => ({ id: validatorId(name, subject), subject }));
   const windows = windowsOn(name, planning);
 
-  const shared = { chain: name, routes, searchable };
-  const maintenance = windows.filter((window) => !members.some(({ subject }) => subject === window.subject));
+  const shared = { chain: name, routes: routesOf(name, config), searchable };
+  const maintenance = windowsOf(
+    Object.keys(rules).filter((one) => !members.some(({ subject }) => subject === one)),
+    windows,
+  );
   const own = { ...shared, target: name, rules, members, maintenance, fingerprint: fingerprintOf(chain.options) };
   return [
     { id: chainId(name), kind: 'chain', chain: name, subject: name, spec: own },
@@ -79,7 +88,7 @@ function monitorsOf(name: string, chain: ChainConfig, planning: Planning): Plann
         ...shared,
         target: `${name}/${subject}`,
         rules: { [subject]: rules[subject] ?? {} },
-        maintenance: windows.filter((window) => (window.subject ?? subject) === subject),
+        maintenance: windowsOf([subject], windows),
         members: [],
         parent: chainId(name),
       };
@@ -101,14 +110,41 @@ function generalMonitor(planning: Planning): PlannedMonitor {
     const subjects = channels.filter(([name, other]) => name !== channel && concerns(other)).map(([name]) => name);
     return { channel, severities, after, subjects };
   });
-  const maintenance = windowsOn(GENERAL, planning);
+  const maintenance = windowsOf(Object.keys(rules), windowsOn(GENERAL, planning));
   const spec = { chain: GENERAL, target: GENERAL, rules, routes, maintenance, members: [], searchable };
   return { id: GENERAL_ID, kind: 'general', chain: GENERAL, subject: GENERAL, spec };
+}
+
+function probeMonitor(probe: ProbeConfig, planning: Planning): PlannedMonitor {
+  const { config, searchable } = planning;
+  const { type, chain, subject } = probe;
+  const defaults = typeOf(registry.probes, probe).rules;
+  const spec = {
+    chain,
+    target: `${chain}/${subject}`,
+    rules: { [subject]: rulesFrom(defaults, config, config.chains[chain]?.rules ?? {}, probe.rules) },
+    routes: routesOf(chain, config),
+    maintenance: windowsOf([subject], windowsOn(chain, planning)),
+    members: [],
+    fingerprint: fingerprintOf(probe.options),
+    searchable,
+  };
+  return { id: probeId(probe), kind: type, chain, subject, spec };
+}
+
+function routesOf(chain: string, { channels }: Config): Route[] {
+  return Object.entries(channels)
+    .filter(([, { chains }]) => chains?.includes(chain) ?? true)
+    .map(([channel, { severities, after }]) => ({ channel, severities, after }));
 }
 
 function rulesFrom(defaults: RuleSet, { flapping, limit, rules }: Config, ...levels: RuleOverrides[]): RuleSet {
   const pace = Object.fromEntries(Object.keys(defaults).map((rule) => [rule, { flapping, limit }]));
   return overridden(defaults, pace, rules, ...levels);
+}
+
+function windowsOf(subjects: string[], windows: MaintenanceWindow[]): MaintenanceWindow[] {
+  return windows.filter(({ subject }) => subject === undefined || subjects.includes(subject));
 }
 
 function windowsOn(chain: string, { windows }: Planning): MaintenanceWindow[] {

@@ -14,16 +14,24 @@ import { twilioChannel } from './channels/twilio';
 import { webhookChannel } from './channels/webhook';
 import type { ChainType } from './sources/chain-type';
 import { cosmos } from './sources/cosmos';
+import { hosts } from './sources/hosts';
+import type { ProbeType } from './sources/probe-type';
+import { repos } from './sources/repos';
 import { defaultsOf } from './sources/rule';
 
-/** Every source and channel, by the `type` that the config calls it and the name of its folder. */
+/** Every source and channel, by its type. Each has a folder of its own. */
 export const registry: {
   chains: Record<string, ChainType>;
+  probes: Record<string, ProbeType>;
   channels: Record<string, ChannelType>;
   channelRules: RuleSet;
 } = {
   chains: {
     cosmos,
+  },
+  probes: {
+    host: hosts,
+    repo: repos,
   },
   channels: {
     alertmanager: alertmanagerChannel,

@@ -2,7 +2,8 @@ import { Context } from '@temporalio/activity';
 import { type Client, WorkflowNotFoundError } from '@temporalio/client';
 import { SECOND } from '../config/duration';
 import type { SignalName } from '../workflows/contract/signals';
-import { PING_QUERY, type Receipt, STATUS_QUERY } from '../workflows/contract/status';
+import type { Mute } from '../workflows/contract/specs';
+import { MUTES_QUERY, PING_QUERY, type Receipt, STATUS_QUERY } from '../workflows/contract/status';
 
 export function withDeadline<T>(client: Client, ms: number, call: () => Promise<T>): Promise<T> {
   return client.withDeadline(Date.now() + ms, call);
@@ -24,6 +25,10 @@ export function ping(client: Client, monitor: string): Promise<Receipt> {
   return withDeadline(client, 10 * SECOND, () => client.workflow.getHandle(monitor).query<Receipt>(PING_QUERY));
 }
 
+export function mutesOf(client: Client, monitor: string): Promise<Mute[]> {
+  return withDeadline(client, 30 * SECOND, () => client.workflow.getHandle(monitor).query<Mute[]>(MUTES_QUERY));
+}
+
 export function statusOf<Status>(client: Client, workflow: string, withinMs: number): Promise<Status> {
   return withDeadline(client, withinMs, () => client.workflow.getHandle(workflow).query<Status>(STATUS_QUERY));
 }
@@ -31,7 +36,7 @@ export function statusOf<Status>(client: Client, workflow: string, withinMs: num
 /** Heartbeats while `work` runs, so that the server soon notices a dead worker. */
 export async function heartbeating<T>(work: () => Promise<T>): Promise<T> {
   const context = Context.current();
-  const timer = setInterval(() => context.heartbeat(), SECOND);
+  const timer = setInterval(() => context.heartbeat(), Math.max(SECOND, (context.info.heartbeatTimeoutMs ?? 0) / 10));
   try {
     return await work();
   } finally {

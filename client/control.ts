@@ -6,8 +6,9 @@ import { inParallel, pause } from '../activities/waiting';
 import { MINUTE, SECOND } from '../config/duration';
 import { EVERYTHING, GENERAL, splitTarget } from '../config/names';
 import type { Severity } from '../config/severity';
-import { chainId, FLEET_ID, isChannelId } from '../workflows/contract/ids';
+import { chainId, FLEET_ID, isChannelId, isValidatorId } from '../workflows/contract/ids';
 import type { Signals, SignalName } from '../workflows/contract/signals';
+import { subjectsOf } from '../workflows/contract/specs';
 import {
   type ApplyResult,
   type FleetStatus,
@@ -85,7 +86,7 @@ export class Control {
       below.get(scope.workflow)?.inherited_mutes.filter((mute) => mute.target === scope.target && !mute.maintenance) ??
       [];
     if (onParent.length > 0 && target !== undefined) {
-      // A validator can also be muted by a signal to its chain that names it.
+      // A member can also be muted by a signal to its chain that names it.
       const { chain, subject } = splitTarget(scope.target);
       await this.tell(chainId(chain), 'unmute', { subject, by });
       await this.settle(chainId(chain));
@@ -124,11 +125,14 @@ export class Control {
     if (written.subject === undefined) return { target: chain, workflow: chainId(chain) };
 
     const status = await this.query<MonitorStatus>(chainId(chain));
-    const subject = pick(written.subject, Object.keys(status.rules), `node or validator of ${chain}`);
-    const member = status.members.find((one) => one.subject === subject);
+    const subject = pick(written.subject, subjectsOf(status), `node, validator, host or repository of ${chain}`);
+    const [member, ...namesakes] = status.members.filter((one) => one.subject === subject);
+    // A host may share its name with a node, and a repository with an image. The chain's mute covers both.
+    const isAlone =
+      member && namesakes.length === 0 && (isValidatorId(member.id) || !Object.hasOwn(status.rules, subject));
     return {
       target: `${chain}/${subject}`,
-      ...(member ? { workflow: member.id } : { workflow: chainId(chain), subject }),
+      ...(isAlone ? { workflow: member.id } : { workflow: chainId(chain), subject }),
     };
   }
 

@@ -1,4 +1,5 @@
 // What is watched and wrong now, from the read model. The API and `status` show the same thing.
+import type { ProbeReading } from '../activities/sources/probe-type';
 import type { MonitorEntry, MonitorRecord } from '../activities/store/monitors';
 import type { Store } from '../activities/store/store';
 import { rank } from '../config/severity';
@@ -31,8 +32,17 @@ export interface ChainOverview {
   checked_at: string | null;
 }
 
+/** With it come the figures of its type. */
+export interface ProbeOverview extends ProbeReading {
+  chain: string;
+  name: string;
+  checked_at: string | null;
+}
+
 export interface Overview {
   chains: ChainOverview[];
+  hosts: ProbeOverview[];
+  repos: ProbeOverview[];
   incidents: IncidentStatus[];
   mutes: MuteStatus[];
   /** Monitors that have not completed a check recently. What is shown of them is old. */
@@ -44,6 +54,12 @@ const NOTHING_KNOWN = { moniker: null, jailed: null, missed_in_a_row: null, miss
 
 function readingOf({ reading }: MonitorRecord): { checked_at: string | null } {
   return { ...reading?.data, checked_at: reading ? new Date(reading.checkedAt).toISOString() : null };
+}
+
+function probesOf(type: string, monitors: MonitorRecord[]): ProbeOverview[] {
+  return monitors
+    .filter(({ kind }) => kind === type)
+    .map((one) => ({ chain: one.chain, name: one.subject, summary: 'not read yet', problem: null, ...readingOf(one) }));
 }
 
 /** The monitor of `general` reads nothing: others report to it. */
@@ -70,6 +86,8 @@ export async function readOverview(store: Store, now: number, since = 0): Promis
   }
   return {
     chains: [...chains.values()],
+    hosts: probesOf('host', monitors),
+    repos: probesOf('repo', monitors),
     incidents: summaries
       .flatMap(({ summary }) => summary?.incidents ?? [])
       .sort((a, b) => rank(b.severity) - rank(a.severity) || a.started_at.localeCompare(b.started_at)),

@@ -4,7 +4,7 @@ import { log } from '../activities/log';
 import { Store } from '../activities/store/store';
 import { pause } from '../activities/waiting';
 import { ConfigError } from '../config/document';
-import { count, messageOf } from '../config/text';
+import { messageOf } from '../config/text';
 import type { Environment } from '../config/variables';
 import { temporalTarget } from '../worker/connection';
 import { claimDataDir } from '../worker/data-dir';
@@ -13,6 +13,7 @@ import { STILL_IN_FORCE } from '../workflows/contract/status';
 import { chatActivities } from './chat/activities';
 import { describeApplied } from './cli/render';
 import { Control } from './control';
+import { countsOf, describeCounts } from './counts';
 import { Health } from './health';
 import { beat } from './heartbeat';
 
@@ -52,7 +53,7 @@ async function start(
   env: Environment,
   stops: Stop[],
 ): Promise<{ started: Control; ended: Promise<void> }> {
-  const { data_dir, temporal, http, chains, channels } = config.current;
+  const { data_dir, temporal, http, channels } = config.current;
   const target = temporalTarget(temporal, env);
   stops.push(claimDataDir(data_dir));
   const store = await Store.open(data_dir);
@@ -82,7 +83,7 @@ async function start(
   stops.push(() => beating.abort());
 
   const host = http.listen.host.includes(':') ? `[${http.listen.host}]` : http.listen.host;
-  log.info(`Watching ${count(Object.keys(chains).length, 'chain')}. Alerts go to ${Object.keys(channels).join(', ')}.`);
+  log.info(`Watching ${describeCounts(countsOf(config.current))}. Alerts go to ${Object.keys(channels).join(', ')}.`);
   log.info(`Status: http://${host}:${http.listen.port}/api/v1/status`);
   log.info(
     server ? `Temporal's web UI: http://127.0.0.1:${temporal.ui_port}` : `Temporal: ${target.connection.address}`,

@@ -5,6 +5,16 @@ import * as field from './fields';
 import { LIMITS } from './limits';
 import { maintenance, type MaintenanceConfig } from './maintenance';
 import { GENERAL, splitTarget } from './names';
+import {
+  accountKeys,
+  type ListedProbe,
+  type ProbeConfig,
+  type ProbeKind,
+  probeLists,
+  probeOn,
+  takeProbes,
+  tooManyProbes,
+} from './probes';
 import { type ProcessSettings, processShape } from './process-settings';
 import { paceShape, type RuleOverride, type RuleOverrides, type RuleSet, rulesSchema } from './rule-settings';
 import type { Severity } from './severity';
@@ -22,6 +32,7 @@ export interface Kind {
 /** What exists to be configured, by `type`. */
 export interface Registry {
   chains: Record<string, Kind & { rules: RuleSet; subjects(chain: string, options: unknown): { name: string }[] }>;
+  probes: Record<string, ProbeKind>;
   /** `severities` are those that it takes when the config names none. */
   channels: Record<string, Kind & { severities?: Severity[] }>;
   /** The rules that are about a channel of any type. */
@@ -52,6 +63,8 @@ export interface Config extends ProcessSettings, Pick<RuleOverride, 'flapping' |
   channels: Record<string, ChannelConfig>;
   rules: RuleOverrides;
   chains: Record<string, ChainConfig>;
+  /** Those of every chain, and then those of `general`. */
+  probes: ProbeConfig[];
   maintenance: MaintenanceConfig[];
   heartbeat?: { url: string; every: number };
 }
@@ -72,18 +85,24 @@ export function parseWhereabouts(document: ConfigDocument, env: Environment): Wh
 }
 
 function configSchema(registry: Registry, folder: string, chainNames: string[]): z.ZodType<Config> {
-  const ruleSets = [...Object.values(registry.chains).map(({ rules }) => rules), registry.channelRules];
-  const everyRule = Object.fromEntries(ruleSets.flatMap((rules) => Object.entries(rules)));
+  const rulesOf = (kinds: Record<string, { rules: RuleSet }>): RuleSet =>
+    Object.fromEntries(Object.values(kinds).flatMap(({ rules }) => Object.entries(rules)));
+  const probeRules = rulesOf(registry.probes);
+  const lists = probeLists(registry.probes, folder);
   const chainName = field.oneOf([...chainNames, GENERAL], 'chain');
 
   const chain = byType(registry.chains, 'cosmos', (kind, type) =>
     field
-      .section({ type: z.unknown().optional(), ...kind.keys(folder), rules: rulesSchema(kind.rules) })
-      .transform(({ rules, ...keys }, context): ChainConfig => ({
-        type,
-        rules,
-        options: optionsOf(kind, type, keys, context),
-      })),
+      .section({
+        type: z.unknown().optional(),
+        ...kind.keys(folder),
+        ...lists,
+        rules: rulesSchema({ ...kind.rules, ...probeRules }),
+      })
+      .transform(({ rules, ...rest }, context): ChainConfig & { listed: ListedProbe[] } => {
+        const [listed, keys] = takeProbes(registry.probes, rest);
+        return { type, rules, listed, options: optionsOf(kind, type, keys, context) };
+      }),
   );
   const channel = byType(registry.channels, undefined, (kind, type) =>
     field
@@ -108,36 +127,54 @@ function configSchema(registry: Registry, folder: string, chainNames: string[]):
       .named(channel, 'channels', LIMITS.channels)
       .prefault({})
       .transform((channels) => (Object.keys(channels).length > 0 ? channels : CONSOLE_ONLY)),
-    rules: rulesSchema(everyRule),
+    rules: rulesSchema({ ...rulesOf(registry.chains), ...probeRules, ...registry.channelRules }),
     chains: field
       .named(chain, 'chains', LIMITS.chains)
       .refine((chains) => !(GENERAL in chains), { path: [GENERAL], error: 'is a reserved name. Choose another.' })
       .prefault({}),
+    ...lists,
+    ...accountKeys(registry.probes),
     maintenance,
     heartbeat: field.shortFor('url', field.section({ url, every: field.duration(SECOND).default(MINUTE) })).optional(),
   });
-  return whole.transform((config, context) => {
-    for (const [place, window] of config.maintenance.entries()) {
-      window.targets = window.targets?.map((written, index) => {
-        const known = targetsLike(written, config, registry);
-        const target = meantBy(written, known);
-        const path = ['maintenance', place, 'targets', index];
-        if (!target) context.addIssue({ code: 'custom', path, message: `unknown target. ${suggest(written, known)}` });
-        return target ?? written;
-      });
+  return whole.transform((written, context): Config => {
+    const [general, top] = takeProbes(registry.probes, written);
+    const config: Config = { ...top, chains: {}, probes: [] };
+    for (const [name, { listed, ...own }] of Object.entries(top.chains)) {
+      config.chains[name] = own;
+      config.probes.push(...listed.map((probe) => probeOn(name, probe, top)));
     }
+    config.probes.push(...general.map((probe) => probeOn(GENERAL, probe, top)));
+    const faults = [...tooManyProbes(registry.probes, config.probes), ...spellTargets(config, registry)];
+    for (const fault of faults) context.addIssue({ code: 'custom', ...fault });
     return config;
   });
 }
 
+/** Gives each target of a maintenance window the spelling of what it means. */
+function spellTargets(config: Config, registry: Registry): field.Fault[] {
+  const faults: field.Fault[] = [];
+  for (const [place, window] of config.maintenance.entries()) {
+    window.targets = window.targets?.map((written, index) => {
+      const known = targetsLike(written, config, registry);
+      const target = meantBy(written, known);
+      const path = ['maintenance', place, 'targets', index];
+      if (!target) faults.push({ path, message: `unknown target. ${suggest(written, known)}` });
+      return target ?? written;
+    });
+  }
+  return faults;
+}
+
 /** The subjects of the chain that `written` begins with, or else the chains. */
-function targetsLike(written: string, { chains, channels }: Config, registry: Registry): string[] {
+function targetsLike(written: string, { chains, channels, probes }: Config, registry: Registry): string[] {
   const [names, { chain, subject }] = [[...Object.keys(chains), GENERAL], splitTarget(written)];
   const name = meantBy(chain, names);
   if (name === undefined || subject === undefined) return names;
   const config = chains[name];
-  const subjects = config && registry.chains[config.type]?.subjects(name, config.options).map((one) => one.name);
-  return (subjects ?? Object.keys(channels)).map((one) => `${name}/${one}`);
+  const own = config && registry.chains[config.type]?.subjects(name, config.options).map((one) => one.name);
+  const probed = probes.filter((probe) => probe.chain === name).map((probe) => probe.subject);
+  return [...(own ?? Object.keys(channels)), ...probed].map((one) => `${name}/${one}`);
 }
 
 /** The type is among the options so that their fingerprint changes with it. */

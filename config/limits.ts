@@ -5,6 +5,8 @@ export const LIMITS = {
   chains: 1000,
   channels: 100,
   maintenanceWindows: 50,
+  /** Of each kind, over all chains. */
+  probes: 1000,
   nodesPerChain: 20,
   validatorsPerChain: 200,
 } as const;

@@ -9,13 +9,18 @@ export function readUrl(text: string): string | undefined {
 
 export const url = field.scalar('a URL that starts with http:// or https://', readUrl);
 
+/** A URL that is given `path` when it has none. */
+export function withPath(path: string): z.ZodType<string> {
+  return url.transform((written) => {
+    const full = new URL(written);
+    if (full.pathname === '/') full.pathname = path;
+    return full.href;
+  });
+}
+
 /** Replaces a service's base URL. One without a path keeps the usual path. */
 export function baseUrl(usual: string): z.ZodType<string> {
-  return url.default(usual).transform((written) => {
-    const base = new URL(written);
-    if (base.pathname === '/') base.pathname = new URL(usual).pathname;
-    return base.href;
-  });
+  return withPath(new URL(usual).pathname).prefault(usual);
 }
 
 /** A service's docs show the whole address of a route, and people copy that where its base is wanted. */

@@ -28,7 +28,10 @@ function rulesDoc(): Promise<string> {
   const sections = Object.entries(registry.chains).flatMap(([type, { declarations }]) =>
     Object.entries(declarations).map(([subject, rules]) => section(`${capitalize(type)} ${subject}`, rules)),
   );
-  return format([INTRODUCTION, ...sections, section('Any channel', CHANNEL_RULES)].join('\n\n'), {
+  const probes = Object.entries(registry.probes).map(([type, { declarations }]) =>
+    section(capitalize(type), declarations),
+  );
+  return format([INTRODUCTION, ...sections, ...probes, section('Any channel', CHANNEL_RULES)].join('\n\n'), {
     parser: 'markdown',
   });
 }

@@ -41,8 +41,8 @@ export async function startWorker(
     taskQueue: config.current.temporal.task_queue,
     workflowBundle: { codePath: join(__dirname, '..', 'workflow-bundle.js') },
     activities: { ...createActivities(dependencies), ...chatActivities(dependencies) },
-    // Each chain and bot holds a slot for good, and two while it restarts. A delivery must never wait for one.
-    maxConcurrentActivityTaskExecutions: 2 * (LIMITS.chains + LIMITS.channels) + 500,
+    // Each chain, host and bot holds a slot for good, and two while it restarts. A delivery must never wait for one.
+    maxConcurrentActivityTaskExecutions: 2 * (LIMITS.chains + LIMITS.channels + 2 * LIMITS.probes) + 500,
     // After a crash, this is how long a workflow's next step waits for the dead worker. Much less, and a busy
     // worker would be taken for dead too, and have to replay whole histories.
     stickyQueueScheduleToStartTimeout: 4 * SECOND,

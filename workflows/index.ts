@@ -5,4 +5,6 @@ export { channel } from './channel';
 export { backlogPage } from './delivery/outbox';
 export { fleet } from './fleet';
 export { general } from './general';
+export { host } from './host';
+export { repo } from './repo';
 export { validator } from './validator';

@@ -1,18 +1,42 @@
-// The activity of the chain workflow.
+// The activities that run a source until it is cancelled.
 import { setMaxListeners } from 'node:events';
 import { Context } from '@temporalio/activity';
-import { SECOND } from '../../config/duration';
-import type { Activities } from '../../workflows/contract/activities';
+import { MINUTE, SECOND } from '../../config/duration';
+import type { Activities, WatchRequest } from '../../workflows/contract/activities';
 import type { Report } from '../../workflows/contract/findings';
-import { FLEET_ID } from '../../workflows/contract/ids';
+import { chainId, FLEET_ID, probeId } from '../../workflows/contract/ids';
 import type { Dependencies } from '../dependencies';
 import { registry, typeOf } from '../registry';
 import { heartbeating, ping, signal } from '../temporal';
+import { atMost } from '../waiting';
+import type { HostOptions } from './hosts/config';
+import { watchHost } from './hosts/watcher';
+import { originOf } from './probe-type';
 import { Watch } from './watch';
 
-export function sourceActivities({ config, store, client }: Dependencies): Pick<Activities, 'watchChain'> {
-  const running = new Map<string, { epoch: number; watch: Watch; ended: Promise<unknown> }>();
+interface Start {
+  watch: Watch;
+  ended: Promise<unknown>;
+  isRemoved?: boolean;
+}
+
+export function sourceActivities({
+  config,
+  store,
+  client,
+}: Dependencies): Pick<Activities, 'watchChain' | 'watchHost'> {
+  // An activity hears of its cancellation only with a heartbeat, up to a minute later. So it is stopped from here.
+  const running = new Map<string, Start>();
   let repairAskedAt = 0;
+
+  config.onChange(() => {
+    const { chains, probes } = config.current;
+    const wanted = new Set([...Object.keys(chains).map(chainId), ...probes.map(probeId)]);
+    for (const [monitor, start] of running) {
+      start.isRemoved ||= !wanted.has(monitor);
+      if (start.isRemoved) start.watch.stop();
+    }
+  });
 
   async function send(monitor: string, report: Report): Promise<void> {
     if (await signal(client, monitor, 'report', report)) return;
@@ -23,30 +47,39 @@ export function sourceActivities({ config, store, client }: Dependencies): Pick<
     throw new Error(`the workflow ${monitor} is not running`);
   }
 
+  async function run(request: WatchRequest, source: (watch: Watch) => Promise<void>): Promise<void> {
+    const earlier = running.get(request.monitor);
+    if (earlier !== undefined && earlier.watch.request.epoch > request.epoch) return;
+    earlier?.watch.stop();
+
+    const watch = new Watch(request, store, { send, ping: (monitor) => ping(client, monitor) });
+    const { cancelled } = Context.current();
+    setMaxListeners(0, watch.signal);
+    cancelled.catch(() => watch.stop());
+    const work = Promise.resolve(earlier?.ended).then(() => watch.run(() => source(watch)));
+    const start: Start = { watch, ended: work.catch(() => {}) };
+    running.set(request.monitor, start);
+    try {
+      await work;
+    } finally {
+      if (running.get(request.monitor) === start) running.delete(request.monitor);
+    }
+    // Its monitor is about to retire. If the activity ended first, the monitor would start it again.
+    if (start.isRemoved) await atMost(2 * MINUTE, cancelled);
+  }
+
   return {
-    watchChain: (request) =>
-      heartbeating(async () => {
-        const { chain: name, fingerprint, epoch } = request;
-        const chain = config.chain(name, fingerprint);
-        if (chain === undefined) throw new Error(`the chain ${name} is not in this worker's config`);
+    watchChain(request) {
+      const chain = config.chain(request.chain, request.fingerprint);
+      if (chain === undefined) throw new Error(`the chain ${request.chain} is not in this worker's config`);
+      return heartbeating(() => run(request, (watch) => typeOf(registry.chains, chain).watch(chain.options, watch)));
+    },
 
-        // An earlier start hears of its cancellation only with a heartbeat, seconds from now. Stop it here instead.
-        const earlier = running.get(name);
-        if (earlier !== undefined && earlier.epoch > epoch) return;
-        earlier?.watch.stop();
-
-        const watch = new Watch(request, store, { send, ping: (monitor) => ping(client, monitor) });
-        setMaxListeners(0, watch.signal);
-        Context.current().cancelled.catch(() => watch.stop());
-        const work = Promise.resolve(earlier?.ended).then(() =>
-          watch.run(() => typeOf(registry.chains, chain).watch(chain.options, watch)),
-        );
-        running.set(name, { epoch, watch, ended: work.catch(() => {}) });
-        try {
-          await work;
-        } finally {
-          if (running.get(name)?.watch === watch) running.delete(name);
-        }
-      }),
+    watchHost(request) {
+      const host = config.probe(request.monitor, request.fingerprint);
+      if (host === undefined) throw new Error(`the host ${request.subject} is not in this worker's config`);
+      const origin = originOf(host, config.current);
+      return heartbeating(() => run(request, (watch) => watchHost(host.options as HostOptions, origin, watch)));
+    },
   };
 }

@@ -21,6 +21,8 @@ export interface Declaration {
   about: string;
   unit: Unit;
   lowerIsWorse?: boolean;
+  /** By what share a value must pass back over a threshold that it has reached. See `Hysteresis`. */
+  slack?: number;
   /** As they would be written in the config. */
   defaults: Record<string, string | number>;
   /** Rules that explain this one. A channel that has heard of one of them is spared this. */

@@ -13,8 +13,6 @@ import { monitorFailing } from './monitor-failing';
 import { type Assessment, type Link, Reporter } from './reporter';
 import { judge, together } from './rule';
 
-/** A monitor whose last completed check is older than this is not ready. */
-const FRESH_FOR = 20 * SECOND;
 const STORE_GRACE = 15 * SECOND;
 
 /** What a source says about one monitor. */
@@ -41,8 +39,12 @@ interface Checkpoint {
 export class Watch {
   readonly chain: string;
   readonly signal: AbortSignal;
+  /** A monitor whose last completed check is older than this is not ready. A slow source sets its own. */
+  freshFor = 20 * SECOND;
   /** The `state` that was last saved, if any. */
   saved: unknown;
+  /** Of the checkpoint. */
+  private readonly key: string;
   private readonly stopper = new AbortController();
   private readonly reporters = new Map<string, Reporter>();
   private readonly readings = new Map<string, object>();
@@ -55,16 +57,17 @@ export class Watch {
   private failure: { reason: string; since: number } | undefined;
 
   constructor(
-    private readonly request: WatchRequest,
+    readonly request: WatchRequest,
     private readonly store: Store,
     private readonly link: Link,
   ) {
     this.chain = request.chain;
+    this.key = request.monitor === chainId(request.chain) ? request.chain : request.monitor;
     this.signal = this.stopper.signal;
     this.bell = new Bell(this.signal);
   }
 
-  /** Takes over the chain's checkpoint, runs `source`, and saves as it goes. */
+  /** Takes over the checkpoint, runs `source`, and saves as it goes. */
   async run(source: () => Promise<void>): Promise<void> {
     await this.claim();
     const saving = this.keepSaving();
@@ -88,7 +91,7 @@ export class Watch {
   }
 
   async load(track: Track, from: number, to: number): Promise<void> {
-    if (this.lease !== undefined) track.load(await this.store.progress.pages(this.chain, track.name, from, to));
+    if (this.lease !== undefined) track.load(await this.store.progress.pages(this.key, track.name, from, to));
   }
 
   keep(memory: Memory): void {
@@ -110,7 +113,7 @@ export class Watch {
       // Before the first check there is only that nothing is known, which is not worth a signal.
       if (reading === undefined && judgement.findings.length === 0 && !this.readings.has(monitor)) continue;
       const reporter = this.reporterOf(monitor);
-      const own = monitor === chainId(this.chain) ? [this.judgeStore(now)] : [];
+      const own = monitor === this.request.monitor ? [this.judgeStore(now)] : [];
       const { findings, unknown } = together([judgement, ...own]);
       reporter.update({ findings: findings.map((finding) => ({ ...origin, ...finding })), unknown, position }, now);
       if (reading !== undefined) this.readings.set(monitor, reading);
@@ -120,7 +123,8 @@ export class Watch {
 
   private judgeStore(now: number): Assessment {
     const failure = this.failure && now - this.failure.since >= STORE_GRACE ? this.failure.reason : undefined;
-    return judge([monitorFailing], this.chain, { chain: this.chain, failure }, this.rulesOf(this.chain), now);
+    const { subject } = this.request;
+    return judge([monitorFailing], subject, { subject, failure }, this.rulesOf(subject), now);
   }
 
   private reporterOf(monitor: string): Reporter {
@@ -137,7 +141,7 @@ export class Watch {
 
   private async claim(): Promise<void> {
     await this.guarded(async () => {
-      const { lease, checkpoint } = await this.store.progress.claim(this.chain);
+      const { lease, checkpoint } = await this.store.progress.claim(this.key);
       const { state, events = {} } = (checkpoint ?? {}) as Partial<Checkpoint>;
       [this.lease, this.saved, this.events] = [lease, state, events];
     });
@@ -145,7 +149,7 @@ export class Watch {
 
   private async keepSaving(): Promise<void> {
     while (!this.signal.aborted) {
-      await this.bell.wait(5 * SECOND);
+      await this.bell.wait(this.freshFor / 4);
       // The driver is synchronous: let a report leave first, and take a burst of changes in one write.
       await pause(this.failure ? SECOND : 25, this.signal);
       if (!this.signal.aborted) await this.guarded(() => this.save());
@@ -155,7 +159,7 @@ export class Watch {
   private async save(): Promise<void> {
     if (this.lease === undefined) {
       // This start had to do without its checkpoint. Once that can be read, start again from it, and fill the gap.
-      await this.store.progress.claim(this.chain);
+      await this.store.progress.claim(this.key);
       return this.stop();
     }
     if (this.memory === undefined) return;
@@ -167,7 +171,7 @@ export class Watch {
     const readings = this.unsavedReadings();
     const progress = { checkpoint: { state, events }, pages, readings, dropPages: this.dropPages };
     try {
-      if (!(await this.store.progress.save(this.chain, this.lease, progress))) this.stop();
+      if (!(await this.store.progress.save(this.key, this.lease, progress))) this.stop();
       for (const reading of readings) this.savedReadings.set(reading.monitor, reading);
     } catch (error) {
       for (const track of tracks) track.keepChanges(pages);
@@ -180,8 +184,8 @@ export class Watch {
       const [checkedAt, saved] = [this.reporters.get(monitor)?.checkedAt, this.savedReadings.get(monitor)];
       if (checkedAt === undefined) return [];
       const isSame =
-        saved && Math.abs(checkedAt - saved.checkedAt) < FRESH_FOR / 5 && isDeepStrictEqual(data, saved.data);
-      return isSame ? [] : { monitor, checkedAt, freshUntil: checkedAt + FRESH_FOR, data };
+        saved && Math.abs(checkedAt - saved.checkedAt) < this.freshFor / 5 && isDeepStrictEqual(data, saved.data);
+      return isSame ? [] : { monitor, checkedAt, freshUntil: checkedAt + this.freshFor, data };
     });
   }
 

@@ -20,7 +20,7 @@ export interface Progress {
 export class ProgressStore {
   constructor(private readonly db: Database) {}
 
-  /** Takes over a chain. From here on, whoever held an earlier lease can write nothing. */
+  /** Takes over the checkpoint of a chain, or that of a probe by its monitor's id. From here on, whoever held an earlier lease can write nothing. */
   async claim(chain: string): Promise<{ lease: number; checkpoint: unknown }> {
     const { lease, json } = await this.db
       .insertInto('checkpoints')

@@ -53,7 +53,7 @@ export class Store {
   /** Deletes what was last written before `oldest`, and the oldest notifications beyond a fixed number. */
   async prune(oldest: number, mostNotifications = MOST_NOTIFICATIONS): Promise<void> {
     const { db } = this;
-    const watched = db.selectFrom('monitors').select('chain');
+    const watched = db.selectFrom('monitors').select('chain').union(db.selectFrom('monitors').select('id as chain'));
     const lastKept = db.selectFrom('notifications').select('serial').orderBy('serial', 'desc').limit(1);
     await db.deleteFrom('pages').where('written_at', '<', oldest).execute();
     await db.deleteFrom('checkpoints').where('written_at', '<', oldest).where('chain', 'not in', watched).execute();

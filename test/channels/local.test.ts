@@ -22,7 +22,14 @@ test('the registry lists every folder of channels and sources', () => {
       .filter((entry) => entry.isDirectory())
       .map(({ name }) => name);
   expect(Object.keys(registry.channels).sort()).toEqual(foldersIn('channels'));
-  expect([...Object.keys(registry.chains), 'nodes'].sort()).toEqual(foldersIn('sources'));
+  expect(
+    [
+      ...Object.keys(registry.chains),
+      ...Object.values(registry.probes).map(({ list }) => list),
+      'nodes',
+      'prometheus',
+    ].sort(),
+  ).toEqual(foldersIn('sources'));
 });
 
 describe('webhook', () => {

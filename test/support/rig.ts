@@ -78,7 +78,13 @@ export class Rig {
   }
 
   private launch(options) {
-    const request = { chain: 'hub', epoch: (this.epoch += 1), rules: this.monitors[0].spec.rules };
+    const request = {
+      monitor: 'chain/hub',
+      subject: 'hub',
+      chain: 'hub',
+      epoch: (this.epoch += 1),
+      rules: this.monitors[0].spec.rules,
+    };
     const send = async (monitor, report) => {
       if (!this.isTemporalUp) throw new Error('Temporal is away');
       const checked = checkSignal('report', JSON.parse(JSON.stringify(report)));

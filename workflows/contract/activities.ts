@@ -1,16 +1,33 @@
 // The activities that workflows call. activities/ implements them.
 import type { RuleSet } from '../../config/rule-settings';
 import type { Outcome, Parcel } from './delivery';
+import type { Report } from './findings';
 import type { Dispatch } from './notifications';
 import type { BotSpec, ChannelSpec, Mute } from './specs';
 import type { Action, MonitorSummary } from './status';
 
 export interface WatchRequest {
+  /** The monitor that runs the source, and what that monitor is about. */
+  monitor: string;
+  subject: string;
   chain: string;
   fingerprint?: string;
   epoch: number;
   /** By subject. */
   rules: Record<string, RuleSet>;
+}
+
+export interface LookRequest extends WatchRequest {
+  /** The serial number of the last event that the monitor has taken. */
+  taken: number;
+}
+
+export interface Look {
+  report: Report;
+  /** What `taken` is once the monitor has the report. */
+  taken: number;
+  /** Until the next look. */
+  waitMs: number;
 }
 
 export interface Publication {
@@ -47,6 +64,9 @@ export interface Activities {
   pruneReadModel(): Promise<void>;
   /** Runs until it is cancelled, and signals reports to the chain's monitors. */
   watchChain(request: WatchRequest): Promise<void>;
+  /** Runs until it is cancelled, and signals reports to the host's monitor. */
+  watchHost(request: WatchRequest): Promise<void>;
+  lookAtRepo(request: LookRequest): Promise<Look>;
   publish(publication: Publication): Promise<void>;
   send(channel: ChannelSpec, parcel: Parcel): Promise<Outcome>;
   /** Notes in the history that these messages went into a digest, or were overtaken by later ones. */

@@ -112,7 +112,7 @@ const note = (what: string, longest: number): z.ZodType<string | undefined> =>
     .transform((written) => oneLine(written, longest))
     .optional();
 
-const subject = note('the name of a node or the address of a validator', 300);
+const subject = note('the name of a node, host or repository, or the address of a validator', 300);
 const by = note('a name', 100);
 
 /** Temporal's CLI and web UI send nothing, or `null`, when the input is left empty. */

@@ -8,6 +8,11 @@ export const GENERAL_ID = chainId(GENERAL);
 
 export const validatorId = (chain: string, address: string): string => `validator/${chain}/${address}`;
 
+export const isValidatorId = (id: string): boolean => id.startsWith('validator/');
+
+export const probeId = ({ type, chain, name }: { type: string; chain: string; name: string }): string =>
+  `${type}/${chain}/${name}`;
+
 export const channelId = (name: string): string => `channel/${name}`;
 
 export const isChannelId = (id: string): boolean => id.startsWith('channel/');

@@ -17,7 +17,7 @@ export interface MonitorSpec {
   chain: string;
   /** What a mute on this monitor is called: `hub`, `hub/<address>` or `everything`. */
   target: string;
-  /** By subject. A chain also holds its members' rules, because its source judges for them. */
+  /** By subject. A chain also holds its validators' rules, because its source judges for them. */
   rules: Record<string, RuleSet>;
   routes: Route[];
   maintenance?: MaintenanceWindow[];
@@ -29,6 +29,11 @@ export interface MonitorSpec {
   fingerprint?: string;
   /** Whether the namespace has the status search attribute. */
   searchable: boolean;
+}
+
+/** All that a mute on this monitor can name. */
+export function subjectsOf({ rules, members }: Pick<MonitorSpec, 'rules' | 'members'>): string[] {
+  return [...new Set([...Object.keys(rules), ...members.flatMap(({ subject }) => subject ?? [])])];
 }
 
 export interface ChannelSpec {

@@ -9,6 +9,9 @@ export const STATUS_QUERY = 'status';
 /** Takes the id of a chat command, and answers true only the first time. */
 export const CLAIM_UPDATE = 'claim';
 
+/** Answers with every mute that a member may inherit. */
+export const MUTES_QUERY = 'mutes';
+
 export const PING_QUERY = 'ping';
 
 /** What a ping answers: the latest report that the monitor has taken, or zeros. */

@@ -109,8 +109,8 @@ function forgetHeights(ledger: Ledger): void {
 function takeFindings(ledger: Ledger, { findings, unknown, at }: Report, around: Surroundings): Dispatch[] {
   const found = new Set(findings.map(keyOf));
   for (const incident of ledger.incidents.filter(({ finding }) => !found.has(keyOf(finding)))) {
-    const { rule, subject } = incident.finding;
-    if (unknown.some((key) => key.rule === rule && key.subject === subject)) {
+    const { rule, subject, item } = incident.finding;
+    if (unknown.some((key) => key.rule === rule && key.subject === subject && (key.item ?? item) === item)) {
       incident.held = 'unknown';
       continue;
     }

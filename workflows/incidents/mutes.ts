@@ -7,11 +7,14 @@ export function isInForce({ until = Infinity }: Mute, now: number): boolean {
   return until > now;
 }
 
+export function mutesOn(subject: string | undefined, mutes: Mute[]): Mute[] {
+  return mutes.filter((mute) => (mute.subject ?? subject) === subject);
+}
+
 /** When the last mute that covers this ends: infinite for a mute with no end, and nothing when none covers it. */
 export function mutedUntil({ mutes, now }: Surroundings, subject: string, severity: Severity): number | undefined {
-  const ends = mutes
-    .filter((mute) => isInForce(mute, now) && (mute.subject ?? subject) === subject)
-    .filter((mute) => mute.severities?.includes(severity) ?? true)
+  const ends = mutesOn(subject, mutes)
+    .filter((mute) => isInForce(mute, now) && (mute.severities?.includes(severity) ?? true))
     .map(({ until = Infinity }) => until);
   return ends.length > 0 ? Math.max(...ends) : undefined;
 }

@@ -3,8 +3,9 @@ import { formatDuration } from '../../config/duration';
 import { describeFaults } from '../../config/fields';
 import { overridden, type RuleSet, rulesSchema } from '../../config/rule-settings';
 import { meantBy, suggest } from '../../config/suggest';
+import { isValidatorId } from '../contract/ids';
 import type { Signals } from '../contract/signals';
-import type { MonitorSpec } from '../contract/specs';
+import { type MonitorSpec, subjectsOf } from '../contract/specs';
 import { acknowledge } from '../incidents/machine';
 import { type Handlers, Refusal } from './inbox';
 import type { Monitor } from './monitor';
@@ -20,9 +21,9 @@ export function controls(monitor: Monitor): Handlers {
   };
 }
 
-function subjectOf({ rules }: MonitorSpec, written: string | undefined): string | undefined {
+function subjectOf(spec: MonitorSpec, written: string | undefined): string | undefined {
   if (written === undefined) return undefined;
-  const subjects = Object.keys(rules);
+  const subjects = subjectsOf(spec);
   const subject = meantBy(written, subjects);
   if (subject === undefined) throw new Refusal(`subject: unknown subject. ${suggest(written, subjects)}`);
   return subject;
@@ -77,6 +78,12 @@ function configure(monitor: Monitor, input: Signals['configure']): void {
   const { spec } = monitor.state;
   const only = subjectOf(spec, input.subject);
   const chosen = Object.entries(spec.rules).filter(([subject]) => (only ?? subject) === subject);
+  if (only !== undefined && chosen.length === 0) {
+    // A host or a repository judges for itself.
+    for (const { id } of spec.members.filter(({ subject }) => subject === only))
+      monitor.post.send(id, 'configure', input);
+    return;
+  }
   const known: RuleSet = Object.fromEntries(chosen.flatMap(([, rules]) => Object.entries(rules)));
   const overrides = rulesSchema(known).safeParse(input.rules);
   if (!overrides.success) throw new Refusal(describeFaults(overrides.error));
@@ -85,7 +92,7 @@ function configure(monitor: Monitor, input: Signals['configure']): void {
     const changed = chosen.map(([subject, rules]) => [subject, overridden(rules, overrides.data)] as const);
     monitor.assign({ ...spec, rules: { ...spec.rules, ...Object.fromEntries(changed) } });
     for (const [subject, rules] of changed) {
-      const member = spec.members.find((one) => one.subject === subject);
+      const member = spec.members.find((one) => one.subject === subject && isValidatorId(one.id));
       if (member) monitor.post.send(member.id, 'inherit', { rules: { [subject]: rules } });
     }
     return;

@@ -4,10 +4,17 @@ import type { Finding, Report } from '../contract/findings';
 import { channelId } from '../contract/ids';
 import type { Dispatch } from '../contract/notifications';
 import type { MonitorSpec, Mute } from '../contract/specs';
-import { type Action, type MonitorStatus, PING_QUERY, type Receipt, STATUS_QUERY } from '../contract/status';
+import {
+  type Action,
+  type MonitorStatus,
+  MUTES_QUERY,
+  PING_QUERY,
+  type Receipt,
+  STATUS_QUERY,
+} from '../contract/status';
 import * as machine from '../incidents/machine';
 import { iso } from '../incidents/messages';
-import { isInForce, maintenanceChanges, maintenanceMutes } from '../incidents/mutes';
+import { isInForce, maintenanceChanges, maintenanceMutes, mutesOn } from '../incidents/mutes';
 import type { Due, Surroundings } from '../incidents/state';
 import { muteStatus, openIncidents } from '../incidents/status';
 import { controls } from './controls';
@@ -51,6 +58,7 @@ export class Monitor {
   async run(extension: Extension = {}): Promise<'retired' | 'continue'> {
     setHandler(defineQuery(STATUS_QUERY), () => ({ ...this.status(), ...extension.status?.() }));
     setHandler(defineQuery<Receipt>(PING_QUERY), () => this.state.ledger.latest ?? { epoch: 0, sequence: 0 });
+    setHandler(defineQuery<Mute[]>(MUTES_QUERY), () => [...this.state.inherited, ...this.state.mutes]);
     if (workflowInfo().continuedFromExecutionRunId === undefined) this.briefNewMembers();
     listen({ ...controls(this), ...this.handlers(), ...extension.handlers }, this.state.ignored, () => this.step());
     this.step();
@@ -96,8 +104,7 @@ export class Monitor {
   briefMembers(): void {
     const { spec, mutes, inherited } = this.state;
     for (const { id, subject } of spec.members) {
-      const covering = [...inherited, ...mutes].filter((mute) => (mute.subject ?? subject) === subject);
-      this.post.send(id, 'inherit', { mutes: covering });
+      this.post.send(id, 'inherit', { mutes: mutesOn(subject, [...inherited, ...mutes]) });
     }
   }
 

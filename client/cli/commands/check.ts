@@ -1,4 +1,4 @@
-import { plannedMonitors } from '../../../activities/plan';
+import { isProbe, plannedMonitors } from '../../../activities/plan';
 import { registry, typeOf } from '../../../activities/registry';
 import type { Observation } from '../../../activities/sources/chain-type';
 import { inParallel } from '../../../activities/waiting';
@@ -10,6 +10,7 @@ import { temporalTarget } from '../../../worker/connection';
 import { CHANNEL_FAILING } from '../../../workflows/contract/findings';
 import type { MonitorSpec } from '../../../workflows/contract/specs';
 import { settingsOf, takes } from '../../../workflows/incidents/state';
+import { countsOf, describeCounts } from '../../counts';
 import { DEFAULT_FILE, readConfig } from '../config-file';
 import { EXIT } from '../exit';
 import type { CommonOptions } from '../program';
@@ -24,19 +25,13 @@ export async function check(options: CommonOptions & { online?: boolean }): Prom
     if (options.json && error instanceof ConfigError) print(options, { ok: false, problems: error.problems }, []);
     throw error;
   }
-  const validators = plannedMonitors(config).filter(({ kind }) => kind === 'validator').length;
-  const counts = {
-    chains: Object.keys(config.chains).length,
-    validators,
-    channels: Object.keys(config.channels).length,
-  };
-  const warnings = warningsAbout(config);
+  const counts = countsOf(config);
+  const warnings = [...warningsAbout(config), ...probeWarnings(config)];
   const sources = options.online ? await observeAll(config) : [];
   const ok = sources.every((one) => one.ok);
-  const contents = [count(counts.chains, 'chain'), count(validators, 'validator'), count(counts.channels, 'channel')];
 
   print(options, { ok, ...counts, warnings, ...(options.online && { sources }) }, [
-    `${options.config ?? DEFAULT_FILE} is valid: ${contents.join(', ')}.`,
+    `${options.config ?? DEFAULT_FILE} is valid: ${describeCounts(counts)}, ${count(counts.channels, 'channel')}.`,
     ...warnings.map((warning) => `Warning: ${warning}`),
     ...table(sources.map((one) => [one.ok ? 'ok' : 'FAILED', `${one.chain}/${one.subject}`, one.found])),
   ]);
@@ -46,14 +41,16 @@ export async function check(options: CommonOptions & { online?: boolean }): Prom
 /** What is allowed, but would leave someone unpaged. */
 function warningsAbout(config: Config): string[] {
   const monitors = plannedMonitors(config);
-  const chains = monitors.filter(({ kind }) => kind === 'chain');
-  if (chains.length === 0) return ['no chain is watched.'];
-  const unheardAlerts = chains.flatMap(({ chain, spec: { routes } }) => {
-    const unheard = SEVERITIES.filter(
-      (severity) => severity !== 'info' && !routes.some((route) => route.severities?.includes(severity) ?? true),
-    );
-    return unheard.length > 0 ? `no channel takes ${unheard.join(' or ')} alerts about ${chain}.` : [];
-  });
+  const watched = monitors.filter((monitor) => monitor.kind === 'chain' || isProbe(monitor));
+  if (watched.length === 0) return ['nothing is watched.'];
+  const unheardAlerts = [...new Map(watched.map(({ chain, spec }) => [chain, spec.routes]))].flatMap(
+    ([chain, routes]) => {
+      const unheard = SEVERITIES.filter(
+        (severity) => severity !== 'info' && !routes.some((route) => route.severities?.includes(severity) ?? true),
+      );
+      return unheard.length > 0 ? `no channel takes ${unheard.join(' or ')} alerts about ${chain}.` : [];
+    },
+  );
   return [
     ...unheardAlerts,
     ...monitors.filter(({ kind }) => kind === 'general').flatMap(({ spec }) => unheardFailures(spec, config)),
@@ -71,10 +68,25 @@ function unheardFailures({ rules, routes }: MonitorSpec, { heartbeat }: Config):
   });
 }
 
-async function observeAll({ chains }: Config): Promise<(Observation & { chain: string })[]> {
-  const found = new Map<string, Observation[]>();
-  await inParallel(Object.entries(chains), 16, async ([name, chain]) =>
-    found.set(name, await typeOf(registry.chains, chain).observe(chain.options)),
+function probeWarnings({ probes }: Config): string[] {
+  return Object.entries(registry.probes).flatMap(
+    ([type, kind]) =>
+      kind.warnings?.(probes.filter((probe) => probe.type === type).map(({ options }) => options)) ?? [],
   );
-  return Object.keys(chains).flatMap((chain) => found.get(chain)?.map((one) => ({ chain, ...one })) ?? []);
+}
+
+async function observeAll({ chains, probes }: Config): Promise<(Observation & { chain: string })[]> {
+  const tries = [
+    ...Object.entries(chains).map(([chain, one]) => ({
+      chain,
+      observe: () => typeOf(registry.chains, one).observe(one.options),
+    })),
+    ...probes.map((one) => ({
+      chain: one.chain,
+      observe: async () => [{ subject: one.subject, ...(await typeOf(registry.probes, one).observe(one.options)) }],
+    })),
+  ];
+  const found = new Map<object, Observation[]>();
+  await inParallel(tries, 16, async (one) => found.set(one, await one.observe()));
+  return tries.flatMap((one) => found.get(one)?.map((observation) => ({ chain: one.chain, ...observation })) ?? []);
 }

@@ -2,7 +2,13 @@ import { Store } from '../../../activities/store/store';
 import { count, formatNumber } from '../../../config/text';
 import type { IncidentStatus } from '../../../workflows/contract/status';
 import { describeMute, describeStanding } from '../../operations';
-import { type ChainOverview, type Overview, readOverview, type ValidatorOverview } from '../../overview';
+import {
+  type ChainOverview,
+  type Overview,
+  type ProbeOverview,
+  readOverview,
+  type ValidatorOverview,
+} from '../../overview';
 import { readWhereabouts } from '../config-file';
 import { connect } from '../connect';
 import { EXIT } from '../exit';
@@ -18,7 +24,7 @@ export async function status(options: CommonOptions): Promise<void> {
   if (overview.not_ready.length > 0) process.exitCode = EXIT.failed;
 }
 
-function render({ chains, incidents, mutes, not_ready, ignored_signals }: Overview): string[] {
+function render({ chains, hosts, repos, incidents, mutes, not_ready, ignored_signals }: Overview): string[] {
   const sections = [
     not_ready.length > 0 ? [`NOT CHECKED RECENTLY, so what follows may be old: ${not_ready.join(', ')}`] : [],
     incidents.length > 0
@@ -26,6 +32,8 @@ function render({ chains, incidents, mutes, not_ready, ignored_signals }: Overvi
       : ['No open incidents.'],
     mutes.map((mute) => `Muted: ${describeMute(mute)}`),
     ...chains.map(chainLines),
+    probeLines('Hosts', hosts),
+    probeLines('Repositories', repos),
     ignored_signals.map(
       ({ workflow, signal, at, reason }) => `Ignored the signal ${signal} to ${workflow} at ${at}: ${reason}`,
     ),
@@ -53,6 +61,11 @@ function chainLines({ name, chain_id, height, blocks_to_backfill, nodes, validat
     ]),
   ];
   return [heading.filter(Boolean).join(', '), ...table(rows, '  ')];
+}
+
+function probeLines(heading: string, probes: ProbeOverview[]): string[] {
+  const rows = probes.map(({ chain, name, summary }) => [`${chain}/${name}`, summary]);
+  return rows.length > 0 ? [heading, ...table(rows, '  ')] : [];
 }
 
 function describeValidator(validator: ValidatorOverview): string {

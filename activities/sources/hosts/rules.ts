@@ -77,7 +77,10 @@ export const memoryHigh = rule<About & { memory?: Share }>({
 export const spaceOf = ({ bytes }: Mount): Share | undefined =>
   bytes && { used: bytes.used, of: Math.max(1, bytes.used + bytes.available) };
 
-export const diskFull = rule<About & { mount: Mount }>({
+/** `rate` is its growth, in bytes a millisecond. */
+export type Disk = About & { mount: Mount; rate?: number };
+
+export const diskFull = rule<Disk>({
   name: 'disk_full',
   about: 'This share of the space or of the inodes of a mount is used, as `df` counts it.',
   unit: 'percent',
@@ -101,11 +104,9 @@ export const diskFull = rule<About & { mount: Mount }>({
   recovery: ({ host, mount }) => `Disk ${mount.path} on ${host} has room again`,
 });
 
-type Filling = About & { mount: Mount; rate?: number };
+const timeLeft = ({ mount, rate }: Disk): number => (rate ? (mount.bytes?.available ?? 0) / rate : Infinity);
 
-const timeLeft = ({ mount, rate }: Filling): number => (rate ? (mount.bytes?.available ?? 0) / rate : Infinity);
-
-export const diskFilling = rule<Filling>({
+export const diskFilling = rule<Disk>({
   name: 'disk_filling',
   about: 'At the rate at which it has steadily grown `within` the last while, a mount is full in this time.',
   unit: 'duration',

@@ -1,6 +1,4 @@
 // The nine promises, on the built product with its real Temporal server.
-import { readdirSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { cleanUp, eventually, sleep, soon } from './support/basics';
 import { event, firing, Pager, resolved } from './support/pager';
 import { garbage, testChain, TestNode } from './support/test-node';

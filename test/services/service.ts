@@ -1,11 +1,11 @@
 // What the far ends of all channels have in common.
 import { randomBytes } from 'node:crypto';
-import { once } from 'node:events';
-import { createServer, type IncomingHttpHeaders, type Server } from 'node:http';
-import { text as textOf } from 'node:stream/consumers';
+import type { Server } from 'node:http';
 import { WebSocketServer } from 'ws';
-import { parseJson } from '../../config/text';
-import { freePort, onCleanup } from '../support/basics';
+import { onCleanup } from '../support/basics';
+import { type Reply, type Request, serve } from './serve';
+
+export type { Reply, Request };
 
 /** How long a service that is `limiting` tells its clients to wait. The first backoff alone would be shorter. */
 export const WAIT_SECONDS = 3;
@@ -52,23 +52,6 @@ export abstract class Destination {
   }
 }
 
-export interface Request {
-  method: string;
-  path: string;
-  query: URLSearchParams;
-  headers: IncomingHttpHeaders;
-  text: string;
-  json;
-  /** Whether the client has hung up. */
-  isGone(): boolean;
-}
-
-export interface Reply {
-  status?: number;
-  headers?: object;
-  body?: unknown;
-}
-
 export class Refusal extends Error {
   constructor(readonly reply: Reply) {
     super();
@@ -89,18 +72,7 @@ export abstract class Service extends Destination {
   }
 
   async start() {
-    this.server = createServer(async (incoming, response) => {
-      const { pathname: path, searchParams: query } = new URL(incoming.url, this.url);
-      const text = await textOf(incoming).catch(() => '');
-      const [body, isGone] = [{ text, json: parseJson(text) }, () => response.destroyed];
-      const request = { method: incoming.method, path, query, headers: incoming.headers, ...body, isGone };
-      const { status = 200, headers, body: reply = '' } = await this.replyTo(request);
-      response.writeHead(status, { ...headers }).end(typeof reply === 'string' ? reply : JSON.stringify(reply));
-    });
-    const port = await freePort();
-    await once(this.server.listen(port, '127.0.0.1'), 'listening');
-    onCleanup(() => (this.server.close(), this.server.closeAllConnections()));
-    this.url = `http://127.0.0.1:${port}`;
+    ({ server: this.server, url: this.url } = await serve((request) => this.replyTo(request)));
     return this;
   }
 

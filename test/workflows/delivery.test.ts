@@ -13,7 +13,7 @@ class Line {
   now = 0;
   readonly state;
   readonly attempts = [];
-  answer = (_parcel): object => DELIVERED;
+  answer: (parcel) => object = () => DELIVERED;
 
   constructor(manner = {}) {
     this.state = stateFrom({ spec: { name: 'chat', fingerprint: 'one', manner } });

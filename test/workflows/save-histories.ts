@@ -5,6 +5,8 @@ import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { version } from '../../package.json';
 import { findTemporal } from '../../worker/embedded/binary';
+import { Exporter } from '../services/exporter';
+import { GitHub } from '../services/github';
 import { Telegram } from '../services/telegram';
 import { cleanUp, eventually, ROOT, sleep } from '../support/basics';
 import { firing, resolved } from '../support/pager';
@@ -19,10 +21,19 @@ async function play() {
   const telegram = await new Telegram().start();
   monitor.config.channels.chat = { ...telegram.config, commands: true, after: '1s' };
   monitor.config.maintenance = [{ from: '00:00', to: '24:00', timezone: 'Europe/Berlin', severities: ['info'] }];
+  const [exporter, github] = [await new Exporter().start(), await new GitHub().start()];
+  const gaia = github.create('cosmos/gaia');
+  monitor.config.github = { url: github.url, token: github.token };
+  Object.assign(hub, {
+    hosts: [{ name: 'val-1', url: exporter.url, every: '1s' }],
+    repos: [{ github: 'cosmos/gaia', every: '3s' }],
+  });
   hub.validators.push(bob.operator);
   monitor.write();
   await monitor.start();
 
+  gaia.publish('v1');
+  exporter.machine.files = 90;
   await chain.miss(alice, 4);
   await monitor.json('ack', (await heard({ status: 'reminder', rule: 'missed_in_a_row' })).incident);
   await nodes[1].stop();
@@ -56,7 +67,13 @@ async function play() {
   await eventually(() => pager.messages.some(({ id }) => id === 'copy-109'));
 
   const [{ execution: bot }] = await monitor.temporal('workflow', 'list', '--query', 'WorkflowType = "bot"');
-  const monitors = ['chain/general', 'chain/hub', `validator/hub/${alice.operator}`];
+  const monitors = [
+    'chain/general',
+    'chain/hub',
+    `validator/hub/${alice.operator}`,
+    'host/hub/val-1',
+    'repo/hub/github/cosmos/gaia',
+  ];
   for (const id of ['fleet', 'channel/ops', bot.workflowId, ...monitors]) {
     const handle = client.workflow.getHandle(id);
     const { runId } = await handle.describe();

@@ -8,7 +8,7 @@ module.exports = {
   // These packages ship only as ES modules, which Jest's CommonJS loader cannot read as they are.
   transformIgnorePatterns: [
     '/node_modules/(?!(@noble|@scure|@octokit|universal-user-agent|before-after-hook|json-with-bigint|content-type)/)',
-    '/dist/',
+    '<rootDir>/dist/',
   ],
   // Source files name the compiled file in a dynamic import, as Node requires.
   moduleNameMapper: { '^(\\.{1,2}/.*)\\.js$': ['$1.js', '$1'] },

@@ -9,7 +9,8 @@ const SOURCE = join(__dirname, 'app');
 /** The path of the test chain's node, built once for each version of its source. "!" and the reason without Go. */
 export function buildTestChain() {
   const hash = createHash('sha256');
-  for (const file of readdirSync(SOURCE).sort()) hash.update(readFileSync(join(SOURCE, file)));
+  const files = readdirSync(SOURCE, { recursive: true, encoding: 'utf8' }).filter((name) => name.includes('.'));
+  for (const file of files.sort()) hash.update(readFileSync(join(SOURCE, file)));
   const path = cachePath(`testchain-${hash.digest('hex').slice(0, 12)}`);
   if (existsSync(path)) return path;
   if (spawnSync('go', ['version']).status !== 0) return '!Go is not installed';

@@ -128,7 +128,7 @@ describe('disk_full', () => {
     const host = new Scraped();
     Object.assign(host.machine.disks, { '/data': disk(97), '/backup': disk(0, { size: 9000 * GB }) });
     expect(host.run('1m')).toEqual(['1m firing disk_full critical']);
-    expect(host.last.summary).toBe('Disk /data on val-1 is 97% full; 3 GB is free');
+    expect(host.last.summary).toBe('Disk /data on val-1 is 97% full; 2.8 GiB is free');
     host.machine.disks['/'] = disk(90);
     expect(host.run('1m')).toEqual(['2m firing disk_full warning']);
     host.machine.disks['/data'] = disk(50);

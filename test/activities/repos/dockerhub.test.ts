@@ -102,7 +102,7 @@ test('through any failed pages and shifting lists, exactly what happened is told
       told.push(...(await repo.look()));
     }
     told.push(...(await repo.looks(3)));
-    expect(told.filter((line) => !line.endsWith(' down')).sort()).toEqual(happened.sort());
+    expect(told.filter((line) => !/^(firing|resolved)/.test(line)).sort()).toEqual(happened.sort());
   });
   await fc.assert(property.afterEach(cleanUp), { seed: 5, numRuns: 25 });
 });
@@ -118,7 +118,7 @@ test('a repository that does not exist is an error, and its first look is still 
   const [repo] = await Looks.of({ dockerhub: { url: hub.url }, repos: [{ dockerhub: 'some/image' }] });
   expect(await repo.look()).toEqual(['firing error not found']);
   hub.create('some/image').fill(3);
-  expect(await repo.looks(2)).toEqual(['resolved error not found']);
+  expect(await repo.looks(2)).toEqual(['resolved error']);
 });
 
 test('a rate limit means waiting until the time that it names', async () => {

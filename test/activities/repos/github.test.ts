@@ -119,7 +119,7 @@ describe('releases', () => {
         told.push(...(await repo.look()));
       }
       told.push(...(await repo.looks(2)));
-      expect(told.filter((line) => !line.endsWith(' down')).sort()).toEqual(released(...made).sort());
+      expect(told.filter((line) => !/^(firing|resolved)/.test(line)).sort()).toEqual(released(...made).sort());
     });
     await fc.assert(property.afterEach(cleanUp), { seed: 5, numRuns: 20 });
   });
@@ -172,7 +172,7 @@ describe('repo_unreadable', () => {
     expect(JSON.stringify(repo.last)).not.toContain(github.token);
     gaia.publish('v2.0');
     github.before = () => {};
-    expect((await repo.look()).sort()).toEqual([...released('v2.0'), `resolved error ${reason}`]);
+    expect((await repo.look()).sort()).toEqual([...released('v2.0'), 'resolved error']);
   });
 
   test.each([{ status: 503 }, { body: '<html>' }, { body: [{ odd: 1 }] }])(
@@ -183,7 +183,7 @@ describe('repo_unreadable', () => {
       expect(await repo.looks(4)).toEqual([]);
       expect(await repo.looks(2)).toEqual(['firing warning down']);
       github.before = () => {};
-      expect(await repo.looks(2)).toEqual(['resolved warning down']);
+      expect(await repo.looks(2)).toEqual(['resolved warning']);
     },
   );
 });

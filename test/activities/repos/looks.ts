@@ -59,7 +59,7 @@ export class Looks extends ProbeTimeline {
     return this.sent
       .slice(before)
       .map(({ notification: { status, severity, lines, values } }) =>
-        status === 'event' ? lines[0] : `${status} ${severity} ${values.reason}`,
+        status === 'event' ? lines[0] : `${status} ${severity} ${values.reason ?? ''}`.trim(),
       );
   }
 

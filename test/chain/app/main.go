@@ -20,6 +20,7 @@ import (
 	authtypes "github.com/cosmos/cosmos-sdk/x/auth/types"
 	bankcli "github.com/cosmos/cosmos-sdk/x/bank/client/cli"
 	genutilcli "github.com/cosmos/cosmos-sdk/x/genutil/client/cli"
+	govcli "github.com/cosmos/cosmos-sdk/x/gov/client/cli"
 	slashingtypes "github.com/cosmos/cosmos-sdk/x/slashing/types"
 	"github.com/spf13/cobra"
 )
@@ -52,6 +53,8 @@ func main() {
 		keys.Commands(),
 		server.StartCmd(newApp, ""),
 		bankcli.NewSendTxCmd(registry.SigningContext().AddressCodec()),
+		govcli.NewCmdSubmitProposal(),
+		govcli.NewCmdVote(),
 		unjailCommand(),
 	)
 	if servercmd.Execute(root, "", "") != nil {

@@ -21,6 +21,7 @@ export interface HttpRequest {
   /** Follows the endpoint's own path. */
   path?: string;
   query?: Record<string, string>;
+  headers?: Record<string, string>;
   json?: unknown;
   form?: Record<string, string>;
   timeoutMs: number;
@@ -133,7 +134,7 @@ export class Endpoint {
     try {
       const { statusCode, headers, body } = await request(this.urlOf(call), {
         method: method ?? (content === undefined ? 'GET' : 'POST'),
-        headers: { ...(content !== undefined && { 'content-type': type }), ...this.headers },
+        headers: { ...(content !== undefined && { 'content-type': type }), ...call.headers, ...this.headers },
         body: content,
         signal: controller.signal,
         dispatcher: through,

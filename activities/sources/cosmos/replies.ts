@@ -1,9 +1,8 @@
 // CometBFT's replies, read tolerantly: only the fields that are needed, in every spelling seen since Tendermint 0.34.
 // CosmJS's decoders throw on key types and events that real chains send.
 import { z } from 'zod';
-import { formatPath } from '../../../config/fields';
 import { oneLine } from '../../../config/text';
-import { NodeError, type NodeStatus } from '../nodes/node';
+import type { NodeStatus } from '../nodes/node';
 import { parseAddress } from './address';
 
 const integer = z.union([z.string().regex(/^\d{1,15}$/), z.int().nonnegative()]).transform(Number);
@@ -16,7 +15,7 @@ const time = z
   .pipe(z.number());
 
 /** Go writes an empty list as null. */
-const listOf = <T>(item: z.ZodType<T>): z.ZodType<T[]> =>
+export const listOf = <T>(item: z.ZodType<T>): z.ZodType<T[]> =>
   z
     .array(item)
     .nullish()
@@ -26,27 +25,34 @@ const listOf = <T>(item: z.ZodType<T>): z.ZodType<T[]> =>
 const someOf = <T>(item: z.ZodType<T>): z.ZodType<T[]> =>
   listOf(z.unknown()).transform((items) => items.flatMap((one) => item.safeParse(one).data ?? []));
 
-const lenient = <T>(schema: z.ZodType<T>): z.ZodType<T | undefined> => schema.optional().catch(undefined);
+export const lenient = <T>(schema: z.ZodType<T>): z.ZodType<T | undefined> => schema.optional().catch(undefined);
 
 export const status: z.ZodType<NodeStatus> = z
   .object({
-    node_info: z.object({ network: word, version: lenient(word) }),
+    node_info: z.object({ network: word, version: lenient(word), id: lenient(word) }),
     sync_info: z.object({
       latest_block_height: integer,
       latest_block_time: time,
       earliest_block_height: lenient(integer),
       catching_up: z.boolean(),
     }),
-    validator_info: lenient(z.object({ address: hex })),
+    validator_info: lenient(z.object({ address: hex, voting_power: lenient(amount) })),
+    // mev-tendermint called the sentinel a relayer before mev.14.
+    mev_info: lenient(
+      z.object({ is_peered_with_sentinel: lenient(z.boolean()), is_peered_with_relayer: lenient(z.boolean()) }),
+    ),
   })
-  .transform(({ node_info: node, sync_info: sync, validator_info: validator }) => ({
+  .transform(({ node_info: node, sync_info: sync, validator_info: validator, mev_info: mev }) => ({
     chainId: node.network,
     version: node.version,
     height: sync.latest_block_height,
     blockTime: sync.latest_block_time,
     earliest: sync.earliest_block_height ?? 0,
     syncing: sync.catching_up,
+    id: node.id,
     signer: validator?.address,
+    power: validator?.voting_power,
+    hasSentinel: mev?.is_peered_with_sentinel ?? mev?.is_peered_with_relayer,
   }));
 
 export type Vote = 'absent' | 'commit' | 'nil';
@@ -57,7 +63,11 @@ export interface Commit {
   time: number;
   /** False at the tip, where a node gives the votes that it saw itself, which slashing does not use. */
   canonical: boolean;
+  /** Above zero when the first proposal failed. */
+  round: number;
   proposer: string;
+  /** Whether the block has no transaction, if its header says. */
+  isEmpty?: boolean;
   validatorsHash: string;
   hasEvidence: boolean;
   /** In the order of the validator set. An absent slot has no address. */
@@ -72,6 +82,8 @@ const vote = z
   });
 
 const HASH_OF_NOTHING = 'E3B0C44298FC1C149AFBF4C8996FB92427AE41E4649B934CA495991B7852B855';
+/** Celestia hashes its data as a square, which is padded when it is empty. */
+const NO_DATA = ['', HASH_OF_NOTHING, '3D96B7D238E7E0456F6AF8E7CDF0A67BD6CF9C2089ECB559C659DCAA1F880353'];
 
 export const commit: z.ZodType<Commit> = z
   .object({
@@ -83,9 +95,11 @@ export const commit: z.ZodType<Commit> = z
         proposer_address: hex,
         validators_hash: hex,
         evidence_hash: lenient(hex),
+        data_hash: lenient(hex),
       }),
       commit: z.object({
         height: integer,
+        round: lenient(integer),
         signatures: listOf(z.object({ block_id_flag: vote, validator_address: hex.nullish() })),
       }),
     }),
@@ -95,7 +109,9 @@ export const commit: z.ZodType<Commit> = z
     height: votes.height,
     time: header.time,
     canonical,
+    round: votes.round ?? 0,
     proposer: header.proposer_address,
+    isEmpty: header.data_hash === undefined ? undefined : NO_DATA.includes(header.data_hash),
     validatorsHash: header.validators_hash,
     hasEvidence: !!header.evidence_hash && header.evidence_hash !== HASH_OF_NOTHING,
     slots: votes.signatures.map((slot) => ({ vote: slot.block_id_flag, address: slot.validator_address || undefined })),
@@ -106,18 +122,20 @@ export interface Member {
   power: number;
   /** The public key in base64, whatever its type. */
   key?: string;
+  /** Its claim to propose, after this height's first turn was given out. It can pass 2^53. */
+  priority?: string;
 }
 
 export const validators: z.ZodType<{ total?: number; members: Member[] }> = z
   .object({
     total: integer.optional(),
     validators: z.array(
-      z.object({ address: hex, voting_power: amount, pub_key: lenient(z.object({ value: z.string() })) }),
+      z.object({ address: hex, voting_power: amount, pub_key: lenient(z.object({ value: z.string() })), proposer_priority: lenient(z.string().regex(/^-?\d{1,20}$/)) }),
     ),
   })
   .transform(({ total, validators: page }) => ({
     total,
-    members: page.map(({ address, voting_power, pub_key }) => ({ address, power: voting_power, key: pub_key?.value })),
+    members: page.map((one) => ({ address: one.address, power: one.voting_power, key: one.pub_key?.value, priority: one.proposer_priority })),
   }));
 
 export const abciQuery = z
@@ -219,9 +237,25 @@ export const announcement: z.ZodType<number> = z
   })
   .transform(({ data }) => data.value.header.height);
 
-export function read<T>(schema: z.ZodType<T>, method: string, result: unknown): T {
-  const parsed = schema.safeParse(result);
-  if (parsed.success) return parsed.data;
-  const place = oneLine(formatPath(parsed.error.issues[0]?.path ?? []), 80);
-  throw new NodeError('unreadable', `the reply to ${method} is in an unknown shape${place && ` at ${place}`}`);
+export const netInfo: z.ZodType<number> = z.object({ n_peers: integer }).transform(({ n_peers }) => n_peers);
+
+export interface SentVote {
+  height: number;
+  address: string;
+  kind: 'prevote' | 'precommit';
 }
+
+/** A `Vote` event. */
+export const sentVote: z.ZodType<SentVote> = z
+  .object({
+    data: z.object({
+      value: inAnySpelling(
+        z.object({ vote: z.object({ type: z.union([z.number(), z.string()]), height: integer, validator_address: hex }) }),
+      ),
+    }),
+  })
+  .transform(({ data: { value } }) => ({
+    height: value.vote.height,
+    address: value.vote.validator_address,
+    kind: /^2$|PRECOMMIT/.test(String(value.vote.type)) ? 'precommit' : 'prevote',
+  }));

@@ -1,34 +1,24 @@
 import type { z } from 'zod';
 import { SECOND } from '../../../config/duration';
-import { isMapping } from '../../../config/fields';
-import { parseJson } from '../../../config/text';
-import { Endpoint, HttpError, type HttpReply, MEGABYTE } from '../../http';
+import { MEGABYTE } from '../../http';
+import { JsonRpc } from '../nodes/json-rpc';
 import { NodeError, type NodeStatus } from '../nodes/node';
 import * as replies from './replies';
 
-const ORDINARY = { timeoutMs: 5 * SECOND, mostBytes: 4 * MEGABYTE };
 /** For whole blocks and their results, which are fetched only when they hold evidence or a slash. */
 const LARGE = { timeoutMs: 30 * SECOND, mostBytes: 64 * MEGABYTE };
 
 const VALIDATORS_A_PAGE = 100;
 const LARGEST_SET = 10_000;
 
-// Pruned and future heights share their error code with real faults, and differ only in the text.
-const LACKING = /lowest height|not available|less than or equal|greater than|could not find|not persisting|exceeds/i;
-
 /** One node's RPC port. Every failure is a `NodeError`. */
-export class CometRpc {
-  readonly endpoint: Endpoint;
-
-  constructor(
-    url: string,
-    private readonly signal?: AbortSignal,
-  ) {
-    this.endpoint = new Endpoint(url);
-  }
-
+export class CometRpc extends JsonRpc {
   status(): Promise<NodeStatus> {
     return this.call('status', {}, replies.status);
+  }
+
+  peers(): Promise<number> {
+    return this.call('net_info', {}, replies.netInfo);
   }
 
   /** The commit that slashing uses, which exists once the next block does. */
@@ -65,40 +55,5 @@ export class CometRpc {
   query(path: string, request: Uint8Array, height: number): Promise<z.output<typeof replies.abciQuery>> {
     const params = { path, data: Buffer.from(request).toString('hex'), height: String(height), prove: false };
     return this.call('abci_query', params, replies.abciQuery);
-  }
-
-  private async call<T>(method: string, params: object, schema: z.ZodType<T>, limits = ORDINARY): Promise<T> {
-    try {
-      const reply = await this.endpoint.call({
-        json: { jsonrpc: '2.0', id: 1, method, params },
-        ...limits,
-        signal: this.signal,
-      });
-      return replies.read(schema, method, this.resultOf(method, reply));
-    } catch (error) {
-      if (!(error instanceof HttpError)) throw error;
-      throw new NodeError(error.kind === 'unreachable' ? 'down' : 'unreadable', error.message);
-    }
-  }
-
-  private resultOf(method: string, { status, body }: HttpReply): unknown {
-    const json = parseJson(body);
-    if (isMapping(json) && isMapping(json.error)) {
-      const words = [json.error.data, json.error.message].find((part) => typeof part === 'string' && part !== '');
-      const reason = typeof words === 'string' ? words : 'no reason given';
-      throw new NodeError(
-        LACKING.test(reason) ? 'lacking' : 'unreadable',
-        `${method} failed: ${this.endpoint.quote(reason)}`,
-      );
-    }
-    if (status < 200 || status >= 300) throw new NodeError('down', `HTTP ${status}`);
-    if (json === undefined) {
-      throw new NodeError(
-        'unreadable',
-        `the reply to ${method} is ${body.trimStart().startsWith('<') ? 'HTML' : 'not JSON'}`,
-      );
-    }
-    // Sei leaves the envelope out.
-    return isMapping(json) && 'result' in json ? json.result : json;
   }
 }

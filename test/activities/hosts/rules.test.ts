@@ -132,7 +132,7 @@ describe('disk_full', () => {
     host.machine.disks['/'] = disk(90);
     expect(host.run('1m')).toEqual(['2m firing disk_full warning']);
     host.machine.disks['/data'] = disk(50);
-    expect([host.run('1m'), host.last.values.mount]).toEqual([['3m resolved disk_full critical'], '/data']);
+    expect([host.run('1m'), host.last.item]).toEqual([['3m resolved disk_full critical'], '/data']);
   });
 
   test('what is kept for root is not free, as df has it', () => {

@@ -104,11 +104,12 @@ function generalMonitor(planning: Planning): PlannedMonitor {
     channels.map(([name, channel]) => [name, rulesFrom(registry.channelRules, config, channel.rules)]),
   );
   // A channel hears of another's failure if that could cost alerts about one of its own chains.
-  const routes = channels.map(([channel, { chains, severities, after }]): Route => {
+  const routes = channels.map(([channel, own]): Route => {
+    const { chains } = own;
     const concerns = (other: ChannelConfig): boolean =>
       chains?.some((chain) => chain === GENERAL || (other.chains?.includes(chain) ?? true)) ?? true;
     const subjects = channels.filter(([name, other]) => name !== channel && concerns(other)).map(([name]) => name);
-    return { channel, severities, after, subjects };
+    return { ...routeTo(channel, own), subjects };
   });
   const maintenance = windowsOf(Object.keys(rules), windowsOn(GENERAL, planning));
   const spec = { chain: GENERAL, target: GENERAL, rules, routes, maintenance, members: [], searchable };
@@ -135,7 +136,11 @@ function probeMonitor(probe: ProbeConfig, planning: Planning): PlannedMonitor {
 function routesOf(chain: string, { channels }: Config): Route[] {
   return Object.entries(channels)
     .filter(([, { chains }]) => chains?.includes(chain) ?? true)
-    .map(([channel, { severities, after }]) => ({ channel, severities, after }));
+    .map(([name, channel]) => routeTo(name, channel));
+}
+
+function routeTo(channel: string, { severities, after, public: isPublic, reports = true }: ChannelConfig): Route {
+  return { channel, severities, after, reports: isPublic ? 'only' : reports ? undefined : 'none' };
 }
 
 function rulesFrom(defaults: RuleSet, { flapping, limit, rules }: Config, ...levels: RuleOverrides[]): RuleSet {

@@ -51,6 +51,10 @@ export interface ChannelConfig {
   chains?: string[];
   severities?: Severity[];
   after?: number;
+  /** Strangers read it, so it takes only the reports on a whole set. */
+  public?: boolean;
+  /** False when it is spared those reports. */
+  reports?: boolean;
   rules: RuleOverrides;
   /** The keys of this type of channel. They may hold secrets. */
   options: unknown;
@@ -112,10 +116,13 @@ function configSchema(registry: Registry, folder: string, chainNames: string[]):
         severities: field.severities().optional(),
         chains: field.someOf(chainName, 'chains', LIMITS.chains, 'every chain').optional(),
         after: field.duration(SECOND).optional(),
+        public: field.flag().optional(),
+        reports: field.flag().optional(),
         rules: rulesSchema(registry.channelRules),
       })
-      .transform(({ severities = kind.severities, chains, after, rules, ...keys }, context): ChannelConfig => {
-        return { type, severities, chains, after, rules, options: optionsOf(kind, type, keys, context) };
+      .transform(({ severities = kind.severities, chains, after, public: isPublic, reports, rules, ...keys }, context): ChannelConfig => {
+        if (isPublic && reports === false) context.addIssue({ code: 'custom', path: ['reports'], message: 'leaves a public channel nothing to take.' });
+        return { type, severities, chains, after, public: isPublic, reports, rules, options: optionsOf(kind, type, keys, context) };
       }),
   );
 

@@ -9,4 +9,5 @@ export const LIMITS = {
   probes: 1000,
   nodesPerChain: 20,
   validatorsPerChain: 200,
+  accountsPerChain: 50,
 } as const;

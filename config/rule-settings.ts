@@ -3,8 +3,10 @@ import { SECOND } from './duration';
 import * as field from './fields';
 import type { Severity } from './severity';
 
+export const UNITS = ['blocks', 'count', 'coins', 'percent', 'duration', 'none'] as const;
+
 /** What a rule's thresholds count. A rule with the unit `none` has a `severity` in their place. */
-export type Unit = 'blocks' | 'percent' | 'duration' | 'none';
+export type Unit = (typeof UNITS)[number];
 
 /** One rule as it applies to one subject. Durations are milliseconds, and an absent field is off. */
 export interface RuleSettings {
@@ -36,9 +38,15 @@ export type RuleOverrides = Record<string, RuleOverride | undefined>;
 
 const THRESHOLDS: Record<Exclude<Unit, 'none'>, [string, (text: string) => number | undefined]> = {
   blocks: ['a number of blocks, 1 or more', (text) => field.readInteger(text, 1, 1e9)],
+  count: ['a whole number', (text) => field.readInteger(text, 0, 1e9)],
+  coins: ['an amount in whole coins, such as 2.5', readCoins],
   percent: ['a percentage above 0 and up to 100', readPercent],
   duration: [field.A_DURATION, field.readDuration],
 };
+
+function readCoins(text: string): number | undefined {
+  return /^\d{1,30}(_\d{3}){0,9}(\.\d{1,18})?$/.test(text) ? Number(text.replaceAll('_', '')) : undefined;
+}
 
 function readPercent(text: string): number | undefined {
   const value = Number(/^(\d*\.?\d+) ?%?$/.exec(text.slice(0, 32))?.[1]);

@@ -8,14 +8,11 @@ import type { Line } from './wording';
 /** Who may change things from a chat. */
 export interface Access {
   admins?: string[];
-  /** The operator says that the chat is open to the public, where the service does not. */
-  public?: boolean;
 }
 
 export function accessKeys(userId: z.ZodType<string>): { [Key in keyof Access]-?: z.ZodType<Access[Key]> } {
   return {
     admins: field.someOf(userId, 'admins', 100, 'everyone in a private chat').optional(),
-    public: field.flag().optional(),
   };
 }
 

@@ -1,7 +1,7 @@
 // A value that hovers at a threshold must give one incident, so a threshold that was reached is left only by a margin.
 import type { RuleSet, RuleSettings } from '../../config/rule-settings';
 import type { Severity } from '../../config/severity';
-import { type Declaration, judge, type Judgement, type Rule, together } from './rule';
+import { type Declaration, judge, type Judgement, ofItem, type Rule, together } from './rule';
 
 /** The severity that a rule last gave an item, and by which thresholds. */
 export interface Reached extends Pick<RuleSettings, 'warning' | 'critical'> {
@@ -53,7 +53,7 @@ export class Hysteresis {
     const severity = unknown.length > 0 ? last : findings[0]?.severity;
     if (severity)
       this.reached.push({ rule: rule.name, item, severity, warning: own?.warning, critical: own?.critical });
-    return { findings: findings.map((one) => ({ ...one, item })), unknown: unknown.map((one) => ({ ...one, item })) };
+    return ofItem(item, { findings, unknown });
   }
 }
 

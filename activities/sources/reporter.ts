@@ -1,6 +1,6 @@
 import { SECOND } from '../../config/duration';
 import { messageOf } from '../../config/text';
-import { keyOf, type Report, type SourceEvent } from '../../workflows/contract/findings';
+import { keyOf, MOST_LINES, type Report, type SourceEvent } from '../../workflows/contract/findings';
 import type { Receipt } from '../../workflows/contract/status';
 import { log } from '../log';
 import { pause } from '../waiting';
@@ -52,7 +52,7 @@ export class Reporter {
     let hasFailed = false;
     // A signal that timed out may still have arrived, so after a failure the latest is sent even if it looks known.
     while (!signal.aborted && this.latest && (hasFailed || this.isNews(this.latest))) {
-      const [latest, events] = [this.latest, this.events.slice(0, 100)];
+      const [latest, events] = [this.latest, firstOf(this.events)];
       try {
         await link.send(this.monitor, { ...latest, events, epoch, sequence: (this.sequence += 1) });
         this.events.splice(0, events.length);
@@ -92,8 +92,14 @@ export class Reporter {
   }
 }
 
+/** As many as make a signal of modest size. */
+function firstOf(events: SourceEvent[]): SourceEvent[] {
+  let lines = 0;
+  return events.slice(0, 100).filter((event) => (lines += event.lines.length) <= 5 * MOST_LINES);
+}
+
 function gistOf({ findings, unknown }: Judgement): string {
-  const wrong = findings.map((one) => [keyOf(one), one.severity ?? one.since, one.lastWell, one.partial]);
+  const wrong = findings.map((one) => [keyOf(one), one.severity ?? one.since, one.until, one.lastWell, one.partial]);
   return JSON.stringify([wrong, unknown]);
 }
 

@@ -94,6 +94,21 @@ export function timedRule<Reading>(
   return { ...declaration, unit: 'duration', judge };
 }
 
+/** A rule that fires by how little time is left. The monitor's durable timers do the counting. */
+export function countdownRule<Reading>(
+  definition: Omit<Declaration, 'unit'> &
+    Wording<Reading> & { deadline: (reading: Reading) => number | undefined | Unknown },
+): Rule<Reading> {
+  const { deadline, describe, recovery, ...declaration } = definition;
+  const judge: Rule<Reading>['judge'] = (reading, _, now) => {
+    const until = deadline(reading);
+    if (until === undefined || until === UNKNOWN) return until;
+    const { lines, values = {} } = describe(reading);
+    return { since: now, until, lines, values, recovery: recovery(reading) };
+  };
+  return { ...declaration, unit: 'duration', lowerIsWorse: true, judge };
+}
+
 /** A rule for something that happens once. */
 export function eventRule(name: string, severity: Severity, about: string): Declaration & { isEvent: true } {
   return { name, about, unit: 'none', defaults: { severity }, isEvent: true };
@@ -132,6 +147,11 @@ export function judge<Reading>(
   return judgement;
 }
 
+/** Makes a judgement that of one item. */
+export function ofItem(item: string | undefined, { findings, unknown }: Judgement): Judgement {
+  return { findings: findings.map((one) => ({ ...one, item })), unknown: unknown.map((one) => ({ ...one, item })) };
+}
+
 export function together(judgements: Judgement[]): Judgement {
   return {
     findings: judgements.flatMap(({ findings }) => findings),
@@ -140,20 +160,22 @@ export function together(judgements: Judgement[]): Judgement {
 }
 
 /** An event before the settings have given it a severity. */
-export interface Occurrence extends Description, Pick<SourceEvent, 'at' | 'span' | 'item'> {
+export interface Occurrence extends Description, Pick<SourceEvent, 'at' | 'span' | 'item' | 'concerns'> {
   rule: Declaration;
-  /** For an outage that is over: how far it went in the rule's unit, and how long it lasted. */
-  past?: { measure?: number; lasted?: number };
+  /** How far it went, for a rule with thresholds. */
+  measure?: number;
+  /** For an outage that is over. */
+  past?: { lasted?: number };
 }
 
 /** Nothing when the rule is off, or the outage never reached it. */
 export function eventOf(
-  { rule: { name }, past, values = {}, ...rest }: Occurrence,
+  { rule: { name }, measure, past, values = {}, ...rest }: Occurrence,
   subject: string,
   rules: RuleSet,
 ): SourceEvent | undefined {
   const settings = rules[name];
   if (!settings?.enabled || (past?.lasted ?? Infinity) < (settings.for ?? 0)) return undefined;
-  const severity = past?.measure === undefined ? settings.severity : severityOf(settings, past.measure);
+  const severity = measure === undefined ? settings.severity : severityOf(settings, measure);
   return severity && { ...rest, rule: name, subject, severity, values, past: past && true };
 }

@@ -5,9 +5,10 @@ import { messageOf, oneLine } from '../../config/text';
 import type { WatchRequest } from '../../workflows/contract/activities';
 import type { Origin, SourceEvent } from '../../workflows/contract/findings';
 import { chainId } from '../../workflows/contract/ids';
+import type { SetEvent } from '../store/community';
 import type { Reading } from '../store/progress';
 import type { Store } from '../store/store';
-import type { Track } from '../store/track';
+import type { Page, Paged, Track } from '../store/track';
 import { Bell, pause } from '../waiting';
 import { monitorFailing } from './monitor-failing';
 import { type Assessment, type Link, Reporter } from './reporter';
@@ -27,7 +28,7 @@ export interface Account extends Assessment {
 /** What a source keeps between starts. The objects are live: they are written as they are at each save. */
 export interface Memory {
   state: object;
-  tracks: Track[];
+  tracks: Paged[];
 }
 
 interface Checkpoint {
@@ -43,6 +44,8 @@ export class Watch {
   freshFor = 20 * SECOND;
   /** The `state` that was last saved, if any. */
   saved: unknown;
+  /** Stored with the next checkpoint. */
+  readonly setEvents: SetEvent[] = [];
   /** Of the checkpoint. */
   private readonly key: string;
   private readonly stopper = new AbortController();
@@ -91,7 +94,12 @@ export class Watch {
   }
 
   async load(track: Track, from: number, to: number): Promise<void> {
-    if (this.lease !== undefined) track.load(await this.store.progress.pages(this.key, track.name, from, to));
+    track.load(await this.pages(track.name, from, to));
+  }
+
+  /** The stored pages of a track that hold these heights. */
+  async pages(track: string, from: number, to: number): Promise<Page[]> {
+    return this.lease === undefined ? [] : this.store.progress.pages(this.key, track, from, to);
   }
 
   keep(memory: Memory): void {
@@ -169,9 +177,11 @@ export class Watch {
     const events = Object.fromEntries(kept.filter(([, queue]) => queue.length > 0));
     const pages = tracks.flatMap((track) => track.takeChanges());
     const readings = this.unsavedReadings();
-    const progress = { checkpoint: { state, events }, pages, readings, dropPages: this.dropPages };
+    const setEvents = [...this.setEvents];
+    const progress = { checkpoint: { state, events }, pages, readings, setEvents, dropPages: this.dropPages };
     try {
       if (!(await this.store.progress.save(this.key, this.lease, progress))) this.stop();
+      this.setEvents.splice(0, setEvents.length);
       for (const reading of readings) this.savedReadings.set(reading.monitor, reading);
     } catch (error) {
       for (const track of tracks) track.keepChanges(pages);

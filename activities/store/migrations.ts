@@ -77,4 +77,32 @@ export const MIGRATIONS: Record<string, Migration> = {
         .execute();
     },
   },
+
+  '002-whole-set': {
+    async up({ schema }: Kysely<unknown>) {
+      await schema
+        .createTable('set_events')
+        .addColumn('serial', 'integer', (column) => column.primaryKey().autoIncrement())
+        .addColumn('chain', 'text', required)
+        .addColumn('height', 'bigint', required)
+        .addColumn('at', 'bigint', required)
+        .addColumn('validator', 'text', required)
+        .addColumn('kind', 'text', required)
+        .addColumn('text', 'text', required)
+        .execute();
+      await schema.createIndex('set_events_by_validator').on('set_events').columns(['chain', 'validator']).execute();
+      await schema.createIndex('set_events_by_kind').on('set_events').columns(['chain', 'kind']).execute();
+      await schema
+        .createTable('subscriptions')
+        .addColumn('channel', 'text', required)
+        .addColumn('chain', 'text', required)
+        .addColumn('validator', 'text', required)
+        .addColumn('user_id', 'text', required)
+        .addColumn('user_name', 'text', required)
+        .addColumn('since', 'bigint', required)
+        .addColumn('until', 'bigint')
+        .addPrimaryKeyConstraint('subscriptions_key', ['channel', 'chain', 'validator', 'user_id'])
+        .execute();
+    },
+  },
 };

@@ -1,4 +1,5 @@
 // What sources write: their checkpoints, their per-height records and their latest readings.
+import type { SetEvent } from './community';
 import type { Database } from './tables';
 import { merged, type Page, pageOf } from './track';
 
@@ -13,6 +14,7 @@ export interface Progress {
   checkpoint: object;
   pages: Page[];
   readings: Reading[];
+  setEvents?: SetEvent[];
   /** The chain has started again, so what is stored by height belongs to another one. */
   dropPages?: boolean;
 }
@@ -32,7 +34,8 @@ export class ProgressStore {
   }
 
   /** Writes all or nothing. False when the lease has passed to another. */
-  save(chain: string, lease: number, { checkpoint, pages, readings, dropPages }: Progress): Promise<boolean> {
+  save(chain: string, lease: number, progress: Progress): Promise<boolean> {
+    const { checkpoint, pages, readings, setEvents = [], dropPages } = progress;
     const [json, now] = [JSON.stringify(checkpoint), Date.now()];
     return this.db.transaction().execute(async (db) => {
       const { numUpdatedRows } = await db
@@ -43,6 +46,7 @@ export class ProgressStore {
       if (numUpdatedRows === 0n) return false;
       if (dropPages) await db.deleteFrom('pages').where('chain', '=', chain).execute();
       for (const page of pages) await writePage(db, chain, page, now);
+      for (const event of setEvents) await db.insertInto('set_events').values({ chain, ...event }).execute();
       for (const { monitor, checkedAt, freshUntil, data } of readings) {
         const row = { checked_at: checkedAt, fresh_until: freshUntil, json: JSON.stringify(data) };
         await db
@@ -66,8 +70,8 @@ export class ProgressStore {
   }
 }
 
-async function writePage(db: Database, chain: string, { track, page, data }: Page, now: number): Promise<void> {
-  const stored = await db
+async function writePage(db: Database, chain: string, { track, page, data, isWhole }: Page, now: number): Promise<void> {
+  const stored = isWhole ? undefined : await db
     .selectFrom('pages')
     .select('data')
     .where((row) => row.and({ chain, track, page }))

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { Migrator } from 'kysely';
 import { messageOf } from '../../config/text';
 import { ActionStore } from './actions';
+import { CommunityStore } from './community';
 import { HistoryStore } from './history';
 import { MIGRATIONS } from './migrations';
 import { MonitorStore } from './monitors';
@@ -20,12 +21,14 @@ export class Store {
   readonly monitors: MonitorStore;
   readonly history: HistoryStore;
   readonly actions: ActionStore;
+  readonly community: CommunityStore;
 
   private constructor(private readonly db: Database) {
     this.progress = new ProgressStore(db);
     this.monitors = new MonitorStore(db);
     this.history = new HistoryStore(db);
     this.actions = new ActionStore(db);
+    this.community = new CommunityStore(db);
   }
 
   /** Creates the database, or brings it up to this version. */
@@ -57,6 +60,7 @@ export class Store {
     const lastKept = db.selectFrom('notifications').select('serial').orderBy('serial', 'desc').limit(1);
     await db.deleteFrom('pages').where('written_at', '<', oldest).execute();
     await db.deleteFrom('checkpoints').where('written_at', '<', oldest).where('chain', 'not in', watched).execute();
+    await this.community.prune(oldest);
     await db.deleteFrom('actions').where('at', '<', oldest).execute();
     await db.deleteFrom('notifications').where('at', '<', oldest).execute();
     await db.deleteFrom('notifications').where('serial', '<=', lastKept.offset(mostNotifications)).execute();

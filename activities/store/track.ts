@@ -6,12 +6,20 @@ export interface Page {
   track: string;
   page: number;
   data: Uint8Array;
+  /** It replaces what is stored, and is not merged with it. */
+  isWhole?: boolean;
+}
+
+/** Anything that is stored in pages. */
+export interface Paged {
+  takeChanges(): Page[];
+  keepChanges(pages: Page[]): void;
 }
 
 type Cells = Uint8Array | Float64Array;
 
 /** One number for each height, held and stored in pages. Zero means that nothing is known. */
-export class Track {
+export class Track implements Paged {
   /** Rises with every write, so that what is worked out from the track can be kept until then. */
   writes = 0;
   private readonly pages = new Map<number, Cells>();

@@ -6,8 +6,10 @@
 import { z } from 'zod';
 import { SECOND } from '../../config/duration';
 import * as field from '../../config/fields';
+import { UNITS } from '../../config/rule-settings';
 import { SEVERITIES } from '../../config/severity';
 import { oneLine } from '../../config/text';
+import { MOST_LINES } from './findings';
 import type { SignalName, Signals } from './signals';
 
 const text = z.string();
@@ -19,7 +21,8 @@ const severity = z.enum(SEVERITIES);
 const severities = z.array(severity).optional();
 
 const key = z.object({ rule: text, subject: text, item: maybe.text });
-const lines = z.array(text).min(1).max(20);
+const lines = z.array(text).min(1).max(MOST_LINES);
+const concerns = z.array(text).max(MOST_LINES).optional();
 const wording = key.extend({
   lines,
   link: maybe.text,
@@ -29,6 +32,7 @@ const wording = key.extend({
 const finding = wording.extend({
   chainId: maybe.text,
   since: time,
+  until: time.optional(),
   severity: severity.optional(),
   partial: maybe.flag,
   lastWell: maybe.amount,
@@ -42,6 +46,7 @@ const event = wording.extend({
   severity,
   span: z.tuple([number, number]).optional(),
   past: maybe.flag,
+  concerns,
 });
 
 const notification = z.object({
@@ -55,11 +60,12 @@ const notification = z.object({
   summary: text.max(11_000),
   started_at: z.iso.datetime(),
   at: z.iso.datetime(),
+  concerns,
   ...wording.shape,
 });
 
 const ruleSettings = z.object({
-  unit: z.enum(['blocks', 'percent', 'duration', 'none']),
+  unit: z.enum(UNITS),
   lowerIsWorse: maybe.flag,
   enabled: z.boolean(),
   warning: maybe.amount,
@@ -98,7 +104,7 @@ const monitorSpec = z.object({
   chain: text,
   target: text,
   rules,
-  routes: z.array(z.object({ channel: text, severities, subjects: z.array(text).optional(), after: maybe.amount })),
+  routes: z.array(z.object({ channel: text, severities, subjects: z.array(text).optional(), after: maybe.amount, reports: z.enum(['only', 'none']).optional() })),
   maintenance: z.array(silence.extend({ schedule: z.union([weekly, span]) })).optional(),
   parent: maybe.text,
   members: z.array(z.object({ id: text, subject: maybe.text })),

@@ -3,6 +3,9 @@ import type { Severity } from '../../config/severity';
 
 export type Values = Record<string, string | number | boolean>;
 
+/** Of one finding or event. Only a report on a whole validator set comes near it. */
+export const MOST_LINES = 200;
+
 export interface Key {
   rule: string;
   subject: string;
@@ -22,6 +25,8 @@ export interface Finding extends Key, Origin {
   since: number;
   /** Absent when time decides: the rule's thresholds then count from `since`, and the headline gains "for 5 min". */
   severity?: Severity;
+  /** Makes it a countdown: the thresholds count back from this time, and the headline gains "in 5 min". */
+  until?: number;
   /** The source did not see it begin, so it may be older and worse than this says. */
   partial?: boolean;
   /** The last height at which the subject was well. It tells a second outage from the first. */
@@ -42,6 +47,8 @@ export interface SourceEvent extends Key, Origin {
   span?: [number, number];
   /** An outage that is over. */
   past?: boolean;
+  /** For each line, the validator that it is about, or ''. A chat mentions those who have subscribed to it. */
+  concerns?: string[];
   lines: string[];
   values: Values;
 }
@@ -68,6 +75,9 @@ export function keyOf({ rule, subject, item = '' }: Key): string {
 export interface Trouble extends Key {
   wrong?: Pick<Finding, 'since' | 'lines' | 'recovery' | 'follows'>;
 }
+
+/** The one rule that is meant for the public. */
+export const SET_REPORT = 'set_report';
 
 // The rules by which workflows report faults of their own.
 export const MONITOR_FAILING = 'monitor_failing';

@@ -15,9 +15,11 @@ export interface Notification extends Key {
   /** The monitor that sent it. */
   workflow?: string;
   link?: string;
-  /** `lines` as one line. */
+  /** `lines` as one line, which is cut short if it is very long. */
   summary: string;
   lines: string[];
+  /** For each line, the validator that it is about, or ''. */
+  concerns?: string[];
   started_at: string;
   at: string;
   values: Values;

@@ -11,6 +11,8 @@ export interface Route {
   subjects?: string[];
   /** Makes the channel a step of escalation, which hears only of what nobody has acknowledged for this long. */
   after?: number;
+  /** Whether it takes only the reports on a whole set, or all but those. Absent when it takes everything. */
+  reports?: 'only' | 'none';
 }
 
 export interface MonitorSpec {

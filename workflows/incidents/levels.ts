@@ -14,7 +14,8 @@ function stagesOf({ finding, present, reached }: Incident, settings: RuleSetting
   const reachedAt = (severity: Severity): number | undefined => {
     if (finding.severity !== undefined) return reached[severity];
     const threshold = severity === 'warning' || severity === 'critical' ? settings[severity] : undefined;
-    return threshold === undefined ? undefined : finding.since + threshold;
+    if (threshold === undefined) return undefined;
+    return finding.until === undefined ? finding.since + threshold : finding.until - threshold;
   };
   return SEVERITIES.flatMap((severity) => {
     const at = reachedAt(severity);

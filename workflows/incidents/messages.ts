@@ -1,13 +1,16 @@
 // Turns incidents and events into notifications.
 import { formatDuration, SECOND } from '../../config/duration';
 import type { Severity } from '../../config/severity';
-import type { Key, Origin, SourceEvent } from '../contract/findings';
+import { oneLine } from '../../config/text';
+import { type Key, MOST_LINES, type Origin, type SourceEvent } from '../contract/findings';
 import type { Notification } from '../contract/notifications';
 import type { Incident, Surroundings } from './state';
 
 export const iso = (time: number): string => new Date(time).toISOString();
 
-type Content = Pick<Notification, 'status' | 'severity' | 'lines' | 'values'>;
+type Content = Pick<Notification, 'status' | 'severity' | 'lines' | 'values' | 'concerns'>;
+
+const LONGEST_SUMMARY = 5000;
 
 function compose(
   id: string,
@@ -16,8 +19,8 @@ function compose(
   content: Content,
   around: Surroundings,
 ): Notification {
-  const { status, severity, values } = content;
-  const lines = content.lines.slice(0, 20).map((line) => line.slice(0, 500));
+  const { status, severity, values, concerns } = content;
+  const lines = content.lines.slice(0, MOST_LINES).map((line) => line.slice(0, 500));
   return {
     id,
     incident,
@@ -28,8 +31,9 @@ function compose(
     chain_id: about.chainId ?? around.chain,
     subject: about.subject,
     item: about.item,
-    summary: lines.join('; '),
+    summary: oneLine(lines.join('; '), LONGEST_SUMMARY),
     lines,
+    concerns,
     started_at: iso(about.since),
     at: iso(around.now),
     values,
@@ -47,11 +51,12 @@ function next(incident: Incident, content: Content, around: Surroundings): Notif
 /** What is wrong, as of `now`. */
 function describe({ finding }: Incident, now: number): Pick<Content, 'lines' | 'values'> {
   if (finding.severity !== undefined) return { lines: finding.lines, values: finding.values };
-  const lasted = Math.max(0, now - finding.since);
+  const { since, until } = finding;
+  const [word, key, time] = until === undefined ? ['for', 'seconds', now - since] : ['in', 'seconds_left', until - now];
   const [headline, ...rest] = finding.lines;
   return {
-    lines: [`${headline} for ${formatDuration(lasted)}`, ...rest],
-    values: { ...finding.values, seconds: Math.round(lasted / SECOND) },
+    lines: [`${headline} ${word} ${formatDuration(Math.max(0, time))}`, ...rest],
+    values: { ...finding.values, [key]: Math.round(Math.max(0, time) / SECOND) },
   };
 }
 
@@ -85,6 +90,6 @@ export function ending(incident: Incident, peak: Severity, around: Surroundings,
 export function happening(event: SourceEvent, around: Surroundings): Notification {
   const id = around.newId();
   const values = event.past ? { ...event.values, past: true } : event.values;
-  const content: Content = { status: 'event', severity: event.severity, lines: event.lines, values };
+  const content: Content = { status: 'event', severity: event.severity, lines: event.lines, values, concerns: event.concerns };
   return compose(`${id}-1`, id, { ...event, since: event.at }, content, around);
 }

@@ -1,7 +1,7 @@
 // The state of the incident machine. It is plain JSON with absolute times, so that it can cross a continue-as-new.
 import type { RuleSet, RuleSettings } from '../../config/rule-settings';
 import type { Severity } from '../../config/severity';
-import type { Finding, Key, Origin, Report, SourceEvent } from '../contract/findings';
+import { type Finding, type Key, type Origin, type Report, SET_REPORT, type SourceEvent } from '../contract/findings';
 import type { Mute, Route } from '../contract/specs';
 
 export interface Incident {
@@ -101,6 +101,7 @@ export function isHeard({ heard }: Incident): boolean {
   return Object.keys(heard).length > 0;
 }
 
-export function takes({ severities, subjects }: Route, { subject }: Key, severity: Severity | undefined): boolean {
-  return severity !== undefined && (severities?.includes(severity) ?? true) && (subjects?.includes(subject) ?? true);
+export function takes({ severities, subjects, reports }: Route, key: Key, severity: Severity | undefined): boolean {
+  if (severity === undefined || reports === (key.rule === SET_REPORT ? 'none' : 'only')) return false;
+  return (severities?.includes(severity) ?? true) && (subjects?.includes(key.subject) ?? true);
 }

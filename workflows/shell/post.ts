@@ -4,7 +4,7 @@ import { FLEET_ID, GENERAL_ID } from '../contract/ids';
 import type { SignalName } from '../contract/signals';
 import { isHistoryFull } from './runs';
 
-const MOST_TOGETHER = 100;
+const MOST_TOGETHER = { messages: 100, characters: 500_000 };
 
 export interface Envelope {
   to: string;
@@ -64,7 +64,8 @@ export class Post {
     if (first?.signal !== 'notify') return first;
     for (const next of rest) {
       const together = [first.input, next.input].flat();
-      if (next.signal !== 'notify' || together.length > MOST_TOGETHER) break;
+      if (next.signal !== 'notify' || together.length > MOST_TOGETHER.messages) break;
+      if (JSON.stringify(together).length > MOST_TOGETHER.characters) break;
       first.input = together;
       this.unsent.splice(this.unsent.indexOf(next), 1);
     }

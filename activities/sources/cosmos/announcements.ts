@@ -4,15 +4,19 @@ import { isMapping } from '../../../config/fields';
 import { parseJson } from '../../../config/text';
 import { type Endpoint, MEGABYTE } from '../../http';
 import { pause } from '../../waiting';
-import { announcement } from './replies';
 
-const SUBSCRIBE = { jsonrpc: '2.0', id: 1, method: 'subscribe', params: { query: "tm.event='NewBlockHeader'" } };
+export interface Subscriber {
+  event: 'NewBlockHeader' | 'Vote';
+  /** Takes in an event, and gives its height, if it can be read. */
+  onEvent(result: unknown): number | undefined;
+  onClose(): void;
+}
 
 /** How long a socket may stay silent about a block that its node is known to have. */
 const SILENCE = 3 * SECOND;
 
 /**
- * A node's websocket, as a hint that a new block exists. Nothing is read from it but the height, so nothing is lost
+ * One subscription to a node's websocket. No height is judged by it, so none is lost
  * when it drops, is refused, or stays open and silent, as it does once the node has cancelled a slow subscription.
  */
 export class Announcements {
@@ -23,7 +27,7 @@ export class Announcements {
 
   constructor(
     private readonly endpoint: Endpoint,
-    private readonly listener: { onHeight(height: number): void; onClose(): void },
+    private readonly listener: Subscriber,
     private readonly signal: AbortSignal,
   ) {
     signal.addEventListener('abort', () => this.socket?.terminate(), { once: true });
@@ -63,14 +67,14 @@ export class Announcements {
     const socket = (this.socket = new WebSocket(url, options));
     [this.announced, this.behindSince] = [0, undefined];
 
-    socket.on('open', () => socket.send(JSON.stringify(SUBSCRIBE)));
+    const params = { query: `tm.event='${this.listener.event}'` };
+    socket.on('open', () => socket.send(JSON.stringify({ jsonrpc: '2.0', id: 1, method: 'subscribe', params })));
     socket.on('message', (data: Buffer) => {
       const message = parseJson(data.toString());
       if (!isMapping(message) || message.error) return socket.terminate();
-      const height = announcement.safeParse(message.result).data;
+      const height = this.listener.onEvent(message.result);
       if (height === undefined) return;
       [this.announced, this.behindSince, this.hasDelivered] = [height, undefined, true];
-      this.listener.onHeight(height);
     });
     // Every error is followed by a close, and polling is what tells whether the node is down.
     socket.on('error', () => {});

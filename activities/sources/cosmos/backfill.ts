@@ -101,7 +101,7 @@ export class Backfill {
       try {
         const commit = await chain.reader.commit(height, 'history');
         await chain.note(commit, 'history');
-        if (isNews) chain.noteEvidence(commit);
+        if (isNews) chain.noteOddities(commit);
         return true;
       } catch (error) {
         if (!(error instanceof NoAnswer)) throw error;

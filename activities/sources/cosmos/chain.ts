@@ -1,12 +1,17 @@
 import type { Origin } from '../../../workflows/contract/findings';
 import { chainId, validatorId } from '../../../workflows/contract/ids';
+import type { Paged, Track } from '../../store/track';
 import { validatorLink } from '../explorer';
 import type { NoAnswer } from '../nodes/failover';
 import { eventOf, type Occurrence } from '../rule';
 import type { Watch } from '../watch';
 import type { CosmosOptions } from './config';
+import { Emptiness } from './consensus/emptiness';
+import { noteRounds } from './consensus/proposers';
+import { VoteLog } from './consensus/votes';
 import type { CosmosMemory } from './memory';
-import { Modules, type SlashingParams } from './modules';
+import { Modules } from './modules';
+import type { SlashingParams } from './modules/slashing';
 import { type CosmosNode, fits, type Reach, Reader } from './reader';
 import { BlockTimes } from './record';
 import type { Commit, Member } from './replies';
@@ -16,7 +21,7 @@ import { Validator } from './validator';
 export const MARGIN = 20_000;
 
 /** For how many blocks the voting powers of a set are taken as near enough. */
-const SET_LIFETIME = 50;
+export const SET_LIFETIME = 50;
 
 /** Who was absent from a commit. */
 export interface Company {
@@ -29,9 +34,13 @@ export interface Company {
 export class Chain {
   readonly name: string;
   readonly reader: Reader;
+  /** Of the provider, if this is a consumer chain. */
+  readonly provider: Reader | undefined;
   readonly modules: Modules;
   readonly validators: Validator[];
   readonly times = new BlockTimes();
+  readonly emptiness = new Emptiness();
+  readonly votes = new VoteLog((key) => this.holdersOf(key).length > 0);
   /** Null when the chain has no slashing module, undefined until that is known. */
   params: SlashingParams | null | undefined;
   paramsFailure: NoAnswer | undefined;
@@ -47,22 +56,27 @@ export class Chain {
     this.name = watch.chain;
     const known = { chainId: memory.chainId, head: memory.cursor > 0 ? memory.cursor + 1 : 0 };
     this.reader = new Reader(options, known, watch.signal);
-    this.modules = new Modules(this.reader.pool);
+    this.provider = options.provider && new Reader({ ...options.provider, every: options.every }, undefined, watch.signal);
+    this.modules = new Modules(options, this.reader.pool, this.provider?.pool);
     this.validators = options.validators.map(
       (one) => new Validator(one, memory.validators[one.address] ?? { keys: [] }),
     );
     memory.validators = Object.fromEntries(this.validators.map((validator) => [validator.address, validator.memory]));
   }
 
-  async load(): Promise<void> {
-    const tracks = [this.times.track, ...this.validators.map(({ record }) => record.track)];
-    for (const track of tracks) await this.watch.load(track, this.oldestNeeded(), this.memory.cursor);
-    this.watch.keep({ state: this.memory, tracks });
+  private get tracks(): Track[] {
+    return [this.times, this.emptiness, ...this.validators.map(({ record }) => record)].map(({ track }) => track);
+  }
+
+  /** `others` are stored along with the chain's own tracks, and load themselves. */
+  async load(others: Paged[]): Promise<void> {
+    for (const track of this.tracks) await this.watch.load(track, this.oldestNeeded(), this.memory.cursor);
+    this.watch.keep({ state: this.memory, tracks: [...this.tracks, ...others] });
   }
 
   forgetOldHeights(): void {
     const oldest = this.oldestNeeded();
-    for (const { track } of [this.times, ...this.validators.map(({ record }) => record)]) track.forgetBelow(oldest);
+    for (const track of this.tracks) track.forgetBelow(oldest);
   }
 
   /** Writes down each validator's part in a commit. Doing so twice changes nothing. */
@@ -71,10 +85,12 @@ export class Chain {
     for (const validator of this.validators) {
       const state = validator.stateIn(commit, members) ?? 'unknown';
       if (state === 'unknown') continue;
-      validator.record.set(commit.height, state);
+      const seen = state === 'missed' ? this.votes.seenOf(validator.memory.keys, commit.height) : undefined;
+      validator.record.set(commit.height, state, seen);
       if (state !== 'inactive') validator.memory.wasEverInSet = true;
     }
     this.times.set(commit.height, commit.time);
+    this.emptiness.note(commit);
     if (members === undefined) return undefined;
     const absent = members.filter((_, slot) => commit.slots[slot]?.vote === 'absent');
     const power = (some: typeof members): number => some.reduce((sum, member) => sum + member.power, 0);
@@ -112,8 +128,14 @@ export class Chain {
     }
   }
 
-  /** Asks for a block's evidence, if its header says that it has any. */
-  noteEvidence({ hasEvidence, height }: Commit): void {
+  holdersOf(key: string): Validator[] {
+    return this.validators.filter(({ memory }) => memory.keys.includes(key));
+  }
+
+  /** Asks for a closer look at a block that has evidence, or that took more than one round. */
+  noteOddities(commit: Commit): void {
+    const { hasEvidence, height } = commit;
+    noteRounds(this, commit);
     if (hasEvidence && this.validators.length > 0)
       this.memory.inspections.push({ of: 'evidence', from: height, to: height });
   }

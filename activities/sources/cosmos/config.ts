@@ -4,15 +4,21 @@ import * as field from '../../../config/fields';
 import { LIMITS } from '../../../config/limits';
 import { type RuleOverrides, rulesSchema } from '../../../config/rule-settings';
 import { suggest } from '../../../config/suggest';
-import { readUrl } from '../../../config/url';
+import { readUrl, url } from '../../../config/url';
 import { type Explorer, explorer } from '../explorer';
 import { withNames } from '../nodes/names';
+import { metricsUrl } from '../prometheus/scraper';
 import { parseAddress } from './address';
 import { DEFAULTS } from './declarations';
+import { type SetOptions, wholeSet } from './set/config';
 
 export interface NodeOptions {
   name: string;
   rpc: string;
+  rest?: string;
+  metrics?: string;
+  /** The JSON-RPC port of an EVM-enabled chain. */
+  evm?: string;
   rules: RuleOverrides;
 }
 
@@ -23,12 +29,29 @@ export interface ValidatorOptions {
   rules: RuleOverrides;
 }
 
+export interface AccountOptions {
+  name: string;
+  address: string;
+  denom?: string;
+  decimals?: number;
+  rules: RuleOverrides;
+}
+
 export interface CosmosOptions {
   chain_id?: string;
   every: number;
   explorer?: Explorer;
   nodes: NodeOptions[];
   validators: ValidatorOptions[];
+  accounts: AccountOptions[];
+  /** Of the denom that is staked, where the chain does not say. */
+  decimals?: number;
+  votes: boolean;
+  whole_set?: SetOptions;
+  /** The directories in which to look for public nodes. */
+  public_fallback?: string[];
+  /** Makes this a consumer chain of Interchain Security. */
+  provider?: { chain_id?: string; consumer_id?: string; nodes: NodeOptions[] };
 }
 
 // A node's own config spells its address tcp://, and people copy it from there.
@@ -56,7 +79,40 @@ function distinct<T>(
   };
 }
 
-const node = field.section({ name: field.name().optional(), rpc: rpcUrl, rules: rulesSchema(DEFAULTS.node) });
+const node = field.section({
+  name: field.name().optional(),
+  rpc: rpcUrl,
+  rest: url.optional(),
+  metrics: metricsUrl.optional(),
+  evm: url.optional(),
+  rules: rulesSchema(DEFAULTS.node),
+});
+const nodes = field
+  .list(field.shortFor('rpc', node), 'nodes', LIMITS.nodesPerChain)
+  .refine((all) => all.length > 0, 'needs at least one node.')
+  .superRefine(distinct('name', ({ name }) => name))
+  .transform((all) => withNames(all, ({ rpc }) => rpc));
+
+const decimals = field.integer(0, 36).optional();
+const account = field
+  .section({
+    name: field.name().optional(),
+    address: field.scalar("an account's address in bech32", (text) => (parseAddress(text)?.prefix ? text : undefined)),
+    denom: field.matching('a denom such as uatom', /^[a-z][\w/:.-]{0,127}$/i).optional(),
+    decimals,
+    rules: rulesSchema(DEFAULTS.account),
+  })
+  .transform((one) => ({ ...one, name: one.name ?? one.address }));
+
+const DIRECTORIES = ['https://chains.cosmos.directory/', 'https://chains.testcosmos.directory/'];
+
+const publicFallback = field.chosen<string[] | undefined>((input) =>
+  field.isMapping(input)
+    ? field.section({ url }).transform((one) => [one.url])
+    : field.flag().transform((isOn) => (isOn ? DIRECTORIES : undefined)),
+);
+
+const chainId = field.text('a chain id', 100).optional();
 const validator = field.section({
   address,
   node: field.text("a node's name").optional(),
@@ -64,25 +120,37 @@ const validator = field.section({
 });
 
 export const keys: { [Key in keyof CosmosOptions]-?: z.ZodType<CosmosOptions[Key]> } = {
-  chain_id: field.text('a chain id', 100).optional(),
+  chain_id: chainId,
   every: field.duration(100).default(3 * SECOND),
   explorer: explorer.optional(),
-  nodes: field
-    .list(field.shortFor('rpc', node), 'nodes', LIMITS.nodesPerChain)
-    .refine((nodes) => nodes.length > 0, 'needs at least one node.')
-    .superRefine(distinct('name', ({ name }) => name))
-    .transform((nodes) => withNames(nodes, ({ rpc }) => rpc)),
+  nodes,
   validators: field
     .list(field.shortFor('address', validator), 'validators', LIMITS.validatorsPerChain)
     .superRefine(distinct('address', ({ address: written }) => written.toLowerCase()))
     .default([]),
+  accounts: field.list(field.shortFor('address', account), 'accounts', LIMITS.accountsPerChain).default([]),
+  decimals,
+  votes: field.flag().default(false),
+  whole_set: wholeSet.optional(),
+  public_fallback: publicFallback.optional(),
+  provider: field
+    .section({ chain_id: chainId, consumer_id: field.matching("the provider's number for this chain", /^\d{1,20}$/).optional(), nodes })
+    .optional(),
 };
 
-export function crossCheck({ nodes, validators }: CosmosOptions): field.Fault[] {
-  const names = nodes.map(({ name }) => name);
-  return validators.flatMap(({ node: name }, index) =>
+export function crossCheck({ nodes: own, validators, accounts, provider }: CosmosOptions): field.Fault[] {
+  const names = own.map(({ name }) => name);
+  const unknownNodes = validators.flatMap(({ node: name }, index) =>
     name === undefined || names.includes(name)
       ? []
       : { path: ['validators', index, 'node'], message: `unknown node. ${suggest(name, names)}` },
   );
+  // Alerts and mutes tell a chain's subjects apart by name alone.
+  const taken = new Set([...names, ...validators.map((one) => one.address)]);
+  const others = [
+    ...(provider?.nodes ?? []).map(({ name }, index) => ({ name, path: ['provider', 'nodes', index] })),
+    ...accounts.map(({ name }, index) => ({ name, path: ['accounts', index] })),
+  ];
+  const namesakes = others.filter(({ name }) => taken.size === taken.add(name).size);
+  return [...unknownNodes, ...namesakes.map(({ path }) => ({ path, message: 'needs a name that nothing else on this chain has.' }))];
 }

@@ -6,11 +6,12 @@ export const cosmos: ChainType<CosmosOptions> = {
   keys: () => keys,
   crossCheck,
   declarations: DECLARATIONS,
-  rules: { ...DEFAULTS.validator, ...DEFAULTS.chain, ...DEFAULTS.node },
+  rules: { ...DEFAULTS.validator, ...DEFAULTS.chain, ...DEFAULTS.node, ...DEFAULTS.account },
 
-  subjects: (chain, { nodes, validators }) => [
+  subjects: (chain, { nodes, validators, accounts, provider }) => [
     { name: chain, defaults: DEFAULTS.chain, overrides: {} },
-    ...nodes.map(({ name, rules }) => ({ name, defaults: DEFAULTS.node, overrides: rules })),
+    ...[...nodes, ...(provider?.nodes ?? [])].map(({ name, rules }) => ({ name, defaults: DEFAULTS.node, overrides: rules })),
+    ...accounts.map(({ name, rules }) => ({ name, defaults: DEFAULTS.account, overrides: rules })),
     ...validators.map(({ address, rules }) => ({
       name: address,
       defaults: DEFAULTS.validator,

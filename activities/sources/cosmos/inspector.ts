@@ -64,7 +64,7 @@ export class Inspector {
   private async findOffences(height: number): Promise<Validator[]> {
     const { chain } = this;
     const offenders = (await this.fetch(height, (rpc) => rpc.offences(height))).flatMap((offence) =>
-      this.holdersOf(offence.address).map((validator) => {
+      chain.holdersOf(offence.address).map((validator) => {
         const lines = [
           `${validator.name} double signed at height ${formatNumber(offence.height)} on ${chain.name}`,
           `block ${formatNumber(height)} carries the evidence`,
@@ -91,7 +91,7 @@ export class Inspector {
   private async findSlashes(height: number): Promise<Validator[]> {
     const { chain } = this;
     return (await this.fetch(height, (rpc) => rpc.slashes(height))).flatMap(({ address, reason, burned }) =>
-      this.holdersOf(address).map((validator) => {
+      chain.holdersOf(address).map((validator) => {
         const lines = [
           `${validator.name} was slashed for ${Object.hasOwn(REASONS, reason) ? REASONS[reason] : reason} on ${chain.name}`,
           `that was in block ${formatNumber(height)}`,
@@ -118,7 +118,7 @@ export class Inspector {
       const lines = [`${validator.name} double signed on ${chain.name}`, `it was tombstoned ${when}`, STOP_THE_NODES];
       // The offence lies at some earlier height, where it may have been told already.
       chain.tell({ rule: doubleSign, at: Date.now(), span: [0, to], lines }, validator);
-    } else if (proven.offence === 'double_sign' || chain.params?.slashesForDowntime) {
+    } else if (proven.offence === 'double_sign' || chain.params?.downtimeSlash) {
       const headline = `${validator.name} was slashed for ${REASONS[proven.offence]} on ${chain.name}`;
       const lines = [headline, `that was ${when}`, 'no node could say by how much'];
       chain.tell(
@@ -126,10 +126,6 @@ export class Inspector {
         validator,
       );
     }
-  }
-
-  private holdersOf(key: string): Validator[] {
-    return this.chain.validators.filter(({ memory }) => memory.keys.includes(key));
   }
 
   private fetch<T>(height: number, read: (rpc: CometRpc) => Promise<T>): Promise<T> {

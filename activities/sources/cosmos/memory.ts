@@ -1,4 +1,7 @@
 // What the Cosmos source keeps between starts. It is stored as JSON, so a released field keeps its meaning.
+import type { Plan, Proposal } from './modules/gov';
+import type { SlashingParams } from './modules/slashing';
+import type { Run } from './record';
 
 export interface ValidatorMemory {
   operator?: string;
@@ -17,6 +20,13 @@ export interface ValidatorMemory {
   jailedAt?: number;
   /** The block by which it was seen to have become bonded. */
   bondedAt?: number;
+  /** Its empty blocks in a row, among others that were full. */
+  emptyProposals?: number;
+  /** What a change of stake is measured from. */
+  stake?: { tokens: string; at: number };
+  commission?: string;
+  /** By open proposal. */
+  votes?: Record<string, string | undefined>;
 }
 
 /** Heights that the cursor has passed and that have yet to be looked over as a whole. */
@@ -40,6 +50,13 @@ export interface Inspection {
   retryAt?: number;
 }
 
+export interface SetMemory {
+  /** The heights that have been taken on. */
+  covered?: Run;
+  /** Those of them that have yet to be read, oldest first. */
+  unread: Run[];
+}
+
 export interface CosmosMemory {
   chainId?: string;
   /** Names this history of heights. */
@@ -52,6 +69,17 @@ export interface CosmosMemory {
   inspections: Inspection[];
   /** By address as written in the config. */
   validators: Record<string, ValidatorMemory>;
+  /** Blocks that took more than one round, and whose proposers have yet to be worked out. */
+  failedRounds?: { height: number; round: number; proposer: string }[];
+  /** As last seen, to tell of a change. */
+  params?: SlashingParams;
+  /** The name of the chain's program. */
+  daemon?: string;
+  governance?: { height: number; at: number; open: Pick<Proposal, 'id' | 'title' | 'endsAt'>[] };
+  /** The upgrade that is planned, or else the last that was. */
+  upgrade?: Plan;
+  /** Absent while the whole set is not followed. */
+  set?: SetMemory;
 }
 
 export function blankMemory(chainId?: string, series = ''): CosmosMemory {

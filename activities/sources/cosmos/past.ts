@@ -4,6 +4,7 @@ import { formatDuration } from '../../../config/duration';
 import { count, formatNumber } from '../../../config/text';
 import { chainHalted } from '../nodes/rules';
 import type { Chain } from './chain';
+import { countEmptyProposals } from './consensus/emptiness';
 import type { Gap } from './memory';
 import { hasSlot, lengthOf, type Run } from './record';
 import { blocksUnknown, inactive, missedInARow } from './rules';
@@ -17,6 +18,7 @@ export function lookOver(chain: Chain, gap: Gap): void {
     tellRuns(chain, validator, gap);
     findJailings(chain, validator, gap);
     tellAbsences(chain, validator, gap);
+    countEmptyProposals(chain, validator, gap);
   }
   tellHalts(chain, gap);
   if (gap.lost === 0) return;
@@ -40,8 +42,8 @@ function tellRuns(chain: Chain, validator: Validator, { from, to }: Gap): void {
       `that was blocks ${formatNumber(run.from)} to ${formatNumber(run.to)}, from ${new Date(began).toISOString()}`,
     ];
     const values = { missed, height: run.to, from_height: run.from };
-    const past = { measure: heldLength(chain, validator, run) };
-    chain.tell({ rule: missedInARow, at: began, span: [run.from, run.to], past, lines, values }, validator);
+    const measure = heldLength(chain, validator, run);
+    chain.tell({ rule: missedInARow, at: began, span: [run.from, run.to], measure, past: {}, lines, values }, validator);
   }
 }
 
@@ -81,7 +83,7 @@ function tellAbsences(chain: Chain, validator: Validator, { from, to }: Gap): vo
 function findJailings(chain: Chain, { record }: Validator, { from, to }: Gap): void {
   for (let height = Math.max(from, 3); height <= to; height += 1) {
     const hasLeft = record.at(height) === 'inactive' && hasSlot(record.at(height - 1));
-    if (hasLeft && chain.params !== null)
+    if (hasLeft && chain.params !== null && chain.provider === undefined)
       chain.memory.inspections.push({ of: 'slashes', from: height - 2, to: height - 2 });
   }
 }
@@ -90,7 +92,8 @@ function tellHalts(chain: Chain, { from, to }: Gap): void {
   const typical = chain.times.typicalInterval(chain.memory.cursor) ?? Infinity;
   for (let height = from; height <= to; height += 1) {
     const pause = chain.times.intervalTo(height) ?? 0;
-    if (pause <= 5 * typical) continue;
+    const isPlanned = Math.abs(height - 1 - (chain.memory.upgrade?.height ?? Infinity)) <= 2;
+    if (pause <= 5 * typical || isPlanned) continue;
     const lines = [
       `${chain.name} had no block for ${formatDuration(pause)}, in a halt that is past`,
       `that was near block ${formatNumber(height)}`,
@@ -102,7 +105,8 @@ function tellHalts(chain: Chain, { from, to }: Gap): void {
       rule: chainHalted,
       at: chain.times.at(height - 1) ?? 0,
       span,
-      past: { measure: pause - (chain.watch.rulesOf(chain.name).chain_halted?.for ?? 0) },
+      measure: pause - (chain.watch.rulesOf(chain.name).chain_halted?.for ?? 0),
+      past: {},
       lines,
       values,
     });

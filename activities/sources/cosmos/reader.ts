@@ -3,11 +3,13 @@ import { pause } from '../../waiting';
 import { firstAnswer } from '../nodes/failover';
 import { Node, NodeError } from '../nodes/node';
 import { NodePool, type PoolOptions } from '../nodes/pool';
+import { CosmosClient } from './client';
 import type { CosmosOptions } from './config';
 import type { Commit, Member } from './replies';
-import { CometRpc } from './rpc';
+import type { CometRpc } from './rpc';
+import { portsOf } from './side-ports';
 
-export type CosmosNode = Node<CometRpc>;
+export type CosmosNode = Node<CosmosClient>;
 
 /** Whether a failure counts against the node. It does for the tip, which every well node has. */
 export type Reach = 'tip' | 'history';
@@ -17,15 +19,15 @@ const SETS_KEPT = 8;
 
 /** Reads a chain's blocks from whichever of its nodes can serve them. */
 export class Reader {
-  readonly pool: NodePool<CometRpc>;
+  readonly pool: NodePool<CosmosClient>;
   private readonly sets = new Map<string, Promise<Member[]>>();
 
   constructor(
-    options: CosmosOptions,
-    known?: PoolOptions<CometRpc>['known'],
+    options: Pick<CosmosOptions, 'nodes' | 'chain_id' | 'every'>,
+    known?: PoolOptions<CosmosClient>['known'],
     private readonly signal?: AbortSignal,
   ) {
-    const nodes = options.nodes.map(({ name, rpc }) => new Node(name, new CometRpc(rpc, signal)));
+    const nodes = options.nodes.map((one) => new Node(one.name, new CosmosClient(one, signal), portsOf(one, options.every)));
     this.pool = new NodePool(nodes, {
       chainId: options.chain_id,
       known,

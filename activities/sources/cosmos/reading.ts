@@ -3,7 +3,7 @@ import { firstThreshold, type RuleSet } from '../../../config/rule-settings';
 import { ailmentOf, type NodeReading } from '../nodes/rules';
 import { type Chain, type Company, MARGIN } from './chain';
 import { type Forecast, forecast, type SlashingWindow } from './forecast';
-import { type BlockState, hasSlot, isWell, lengthOf } from './record';
+import { type BlockState, hasSlot, isWell, lengthOf, type Seen } from './record';
 import type { Standing, Validator } from './validator';
 
 export interface Outlook extends Forecast, SlashingWindow {
@@ -26,6 +26,12 @@ export interface ValidatorReading {
   outlook?: Outlook;
   /** Who was absent with it, if it was absent from the newest commit. */
   company?: Company;
+  /** What was seen of its votes on the newest commit, if it was absent from that. */
+  seen?: Seen;
+  emptyProposals?: number;
+  hasOptedIn?: boolean;
+  isExempt?: boolean;
+  unjailCommand?: string;
   /** What is wrong with its own node, or with any node when its own is not known. */
   ailments: string[];
 }
@@ -54,6 +60,11 @@ export function readValidator(
     isActive: isActive(validator, cursor),
     ailments: ailmentsOf(validator, nodes, now),
     company: state === 'missed' ? chain.tip.company : undefined,
+    seen: validator.record.seenAt(cursor),
+    emptyProposals: validator.memory.emptyProposals ?? 0,
+    hasOptedIn: validator.hasOptedIn,
+    isExempt: validator.isExempt,
+    unjailCommand: unjailCommandOf(chain),
     streak: hasSlot(state) ? streakOf(chain, validator) : undefined,
     ...(isVoting && {
       outlook,
@@ -63,19 +74,26 @@ export function readValidator(
   };
 }
 
+/** A chain id comes from a node, so it goes into a command only if it is a plain word. */
+function unjailCommandOf({ memory, provider, reader }: Chain): string {
+  const chainId = /^\w[\w.-]*$/.exec((provider ?? reader).pool.chainId ?? '')?.[0] ?? 'CHAIN_ID';
+  return `${memory.daemon ?? 'DAEMON'} tx slashing unjail --from OPERATOR_KEY --chain-id ${chainId}`;
+}
+
 const outlooks = new WeakMap<Standing, { key: string; outlook: Outlook }>();
 
 export function outlookOf(
   { memory: { cursor }, params, times }: Chain,
-  { standing, record }: Validator,
+  { standing, record, isExempt }: Validator,
 ): Outlook | undefined {
   if (!params || !standing?.signing || standing.staking?.jailed || record.at(cursor) === 'inactive') return undefined;
   // It takes a pass over the whole window, and is wanted several times a block.
-  const key = [cursor, record.track.writes, params.window, params.maxMissed].join();
+  const key = [cursor, record.track.writes, params.window, params.maxMissed, isExempt].join();
   const known = outlooks.get(standing);
   if (known?.key === key) return known.outlook;
 
-  const result = forecast(record, cursor, { ...standing.signing, height: standing.height }, params);
+  const counter = { ...standing.signing, height: standing.height };
+  const result = forecast(record, cursor, counter, isExempt ? { ...params, maxMissed: Infinity } : params);
   const interval = times.typicalInterval(cursor);
   const blocksLeft = result.jailHeight && Math.max(0, result.jailHeight - (cursor + 1));
   const timeLeft = blocksLeft === undefined || interval === undefined ? undefined : blocksLeft * interval;

@@ -6,6 +6,19 @@ const STATES = ['unknown', 'signed', 'proposed', 'nil', 'missed', 'inactive'] as
 
 export type BlockState = (typeof STATES)[number];
 
+/** The most that was seen of a validator's votes on a block that it missed. */
+const SEEN = [undefined, 'nothing', 'prevote', 'precommit'] as const;
+
+export type Seen = NonNullable<(typeof SEEN)[number]>;
+
+/** A cell holds the state in its low bits, and above them what else is known of that height. */
+const BITS = { state: 0b111, seen: 0b11000, missedProposal: 0b100000 };
+const SEEN_SHIFT = 3;
+
+export const stateOf = (cell: number): BlockState => STATES[cell & BITS.state] ?? 'unknown';
+
+export const cellOf = (state: BlockState): number => STATES.indexOf(state);
+
 /** Slashing punishes only absence; a nil vote counts as signed. */
 export const isWell = (state: BlockState): boolean => state === 'signed' || state === 'proposed' || state === 'nil';
 
@@ -27,11 +40,24 @@ export class SigningRecord {
   }
 
   at(height: number): BlockState {
-    return STATES[this.track.get(height)] ?? 'unknown';
+    return stateOf(this.track.get(height));
   }
 
-  set(height: number, state: BlockState): void {
-    this.track.set(height, STATES.indexOf(state));
+  set(height: number, state: BlockState, seen = this.seenAt(height)): void {
+    const kept = this.track.get(height) & BITS.missedProposal;
+    this.track.set(height, cellOf(state) | (SEEN.indexOf(seen) << SEEN_SHIFT) | kept);
+  }
+
+  seenAt(height: number): Seen | undefined {
+    return SEEN[(this.track.get(height) & BITS.seen) >> SEEN_SHIFT];
+  }
+
+  hasMissedProposalAt(height: number): boolean {
+    return (this.track.get(height) & BITS.missedProposal) > 0;
+  }
+
+  noteMissedProposal(height: number): void {
+    this.track.set(height, this.track.get(height) | BITS.missedProposal);
   }
 
   /** The misses that end at `height`. Its length is zero when that height was not missed. */

@@ -22,7 +22,7 @@ export const listOf = <T>(item: z.ZodType<T>): z.ZodType<T[]> =>
     .transform((items) => items ?? []);
 
 /** Drops an item in another shape and keeps the rest. */
-const someOf = <T>(item: z.ZodType<T>): z.ZodType<T[]> =>
+export const someOf = <T>(item: z.ZodType<T>): z.ZodType<T[]> =>
   listOf(z.unknown()).transform((items) => items.flatMap((one) => item.safeParse(one).data ?? []));
 
 export const lenient = <T>(schema: z.ZodType<T>): z.ZodType<T | undefined> => schema.optional().catch(undefined);

@@ -4,12 +4,14 @@ import { count, formatNumber } from '../../../config/text';
 import type { Values } from '../../../workflows/contract/findings';
 import { eventRule, rule, UNKNOWN } from '../rule';
 import type { ValidatorReading } from './reading';
+import type { Seen } from './record';
 
 type Reading = ValidatorReading;
 
 const percent = (share: number): number => Math.round(share * 1000) / 10;
 
-function outlookLines({ outlook }: Reading): string[] {
+function outlookLines({ outlook, isExempt }: Reading): string[] {
+  if (isExempt) return ['it is small enough for the soft opt-out, so it will not be jailed'];
   if (outlook?.jailHeight === undefined) return [];
   const block = `block ${formatNumber(outlook.jailHeight)}`;
   const when =
@@ -19,18 +21,25 @@ function outlookLines({ outlook }: Reading): string[] {
   return [`jailed ${when} at the earliest if it goes on, as part of the window is unknown`];
 }
 
-function causeLines({ company, ailments }: Reading): string[] {
+const CAUSES: Record<Seen, string> = {
+  precommit: 'its precommit was sent and left out of the commit, so it is signing, but late or with poor peers',
+  prevote: 'its prevote was seen and no precommit, so its node runs, but too slowly or with a failing signer',
+  nothing: 'no vote of its was seen, so its node or its signer is down or cut off',
+};
+
+function causeLines({ company, seen, ailments }: Reading): string[] {
   if (company === undefined) return ailments;
   const scope =
     company.absent === 1
       ? 'only this validator is missing'
       : `it is one of ${company.absent} validators missing, with ${percent(company.share)}% of the voting power`;
-  return [scope, ...ailments];
+  return [scope, ...(seen ? [CAUSES[seen]] : []), ...ailments];
 }
 
-function signingValues({ height, outlook, company }: Reading): Values {
+function signingValues({ height, outlook, company, seen }: Reading): Values {
   return {
     height,
+    ...(seen && { seen }),
     ...(outlook?.jailHeight !== undefined && { jail_height: outlook.jailHeight, jail_height_exact: outlook.exact }),
     ...(outlook?.timeLeft !== undefined && { seconds_to_jail: Math.round(outlook.timeLeft / 1000) }),
     ...(company && { absent_validators: company.absent, absent_power_percent: percent(company.share) }),
@@ -110,12 +119,16 @@ const timeToJail = rule<Reading>({
   recovery: ({ name, chain }) => `${name} is no longer close to being jailed on ${chain}`,
 });
 
-function releaseLine({ standing, blockTime = 0 }: Reading): string {
-  if (standing?.signing?.tombstoned) return 'it is tombstoned, so it can never be unjailed';
+function releaseLines({ standing, blockTime = 0, unjailCommand }: Reading): string[] {
+  if (standing?.signing?.tombstoned) return ['it is tombstoned, so it can never be unjailed'];
   const until = standing?.signing?.jailedUntil ?? 0;
-  return until > blockTime
-    ? `it can be unjailed from ${new Date(until).toISOString()}`
-    : 'it stays jailed until it sends an unjail transaction';
+  const when = until > blockTime ? `it can be unjailed from ${new Date(until).toISOString()}` : 'it can be unjailed now';
+  return [standing?.signing ? when : 'it stays jailed until it is unjailed', `to do that, run "${unjailCommand}"`];
+}
+
+function releaseValues({ standing, unjailCommand = '' }: Reading): Values {
+  const { tombstoned: isForGood, jailedUntil } = standing?.signing ?? {};
+  return isForGood ? {} : { unjail_command: unjailCommand, ...(jailedUntil && { unjail_from: new Date(jailedUntil).toISOString() }) };
 }
 
 export const jailed = rule<Reading>({
@@ -125,8 +138,8 @@ export const jailed = rule<Reading>({
   defaults: { severity: 'critical', repeat: '1h' },
   measure: ({ standing }) => standing?.staking?.jailed ?? UNKNOWN,
   describe: (reading) => ({
-    lines: [`${reading.name} is jailed on ${reading.chain}`, releaseLine(reading), ...reading.ailments],
-    values: { height: reading.height },
+    lines: [`${reading.name} is jailed on ${reading.chain}`, ...releaseLines(reading), ...reading.ailments],
+    values: { height: reading.height, ...releaseValues(reading) },
   }),
   recovery: ({ name, chain }) => `${name} is out of jail on ${chain}`,
 });
@@ -151,8 +164,8 @@ export const inactive = rule<Reading>({
   defaults: { severity: 'critical' },
   follows: ['jailed'],
   measure: ({ isActive }) => (isActive === undefined ? UNKNOWN : !isActive),
-  describe: ({ name, chain, height }) => ({
-    lines: [`${name} is not in the active set of ${chain}`, 'it signs no blocks and earns no rewards'],
+  describe: ({ name, chain, height, hasOptedIn }) => ({
+    lines: [`${name} is not in the active set of ${chain}`, 'it signs no blocks and earns no rewards', ...(hasOptedIn === false ? ['it has not opted in to this consumer chain'] : [])],
     values: { height },
   }),
   recovery: ({ name, chain }) => `${name} is in the active set of ${chain} again`,
@@ -168,8 +181,8 @@ const canUnjail = rule<Reading>({
     if (!standing?.staking || !standing.signing || blockTime === undefined) return UNKNOWN;
     return !standing.signing.tombstoned && standing.signing.jailedUntil <= blockTime;
   },
-  describe: ({ name, chain, height, ailments }) => ({
-    lines: [`${name} can be unjailed on ${chain}`, 'send the unjail transaction once its node is in sync', ...ailments],
+  describe: ({ name, chain, height, ailments, unjailCommand }) => ({
+    lines: [`${name} can be unjailed on ${chain}`, `once its node is in sync, run "${unjailCommand}"`, ...ailments],
     values: { height },
   }),
   recovery: ({ name, chain }) => `${name} no longer waits to be unjailed on ${chain}`,

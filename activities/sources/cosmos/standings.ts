@@ -1,11 +1,13 @@
 // Keeps each validator's standing with the staking and slashing modules fresh, and tells what changed in it.
 import { formatNumber } from '../../../config/text';
 import { inParallel } from '../../waiting';
-import { NoAnswer } from '../nodes/failover';
 import type { Chain } from './chain';
-import { isWell } from './record';
+import type { Inspection, ValidatorMemory } from './memory';
+import { readParams } from './params';
+import { isWell, type Run } from './record';
 import type { Commit } from './replies';
 import { jailed, keyChanged } from './rules';
+import { tellStakeChanges } from './surveys/stake';
 import type { Standing, Validator } from './validator';
 
 export class Standings {
@@ -52,7 +54,7 @@ export class Standings {
   private async lookUp(validator: Validator, commit: Commit): Promise<void> {
     const { chain } = this;
     this.askedAt.set(validator, Date.now());
-    await this.readParams();
+    await readParams(chain);
     const [before, oldKey] = [validator.standing, validator.memory.keys.at(-1)];
     await validator.lookUp({
       modules: chain.modules,
@@ -62,19 +64,7 @@ export class Standings {
     });
     if (validator.standing !== undefined && validator.standing !== before)
       this.compare(validator, validator.standing, oldKey);
-  }
-
-  /** Without the parameters there is no forecast, but a jailing can still be seen. */
-  private async readParams(): Promise<void> {
-    const { chain } = this;
-    try {
-      chain.params = (await chain.modules.params.get()) ?? null;
-      chain.memory.window = chain.params?.window ?? 0;
-      chain.paramsFailure = undefined;
-    } catch (error) {
-      if (!(error instanceof NoAnswer)) throw error;
-      chain.paramsFailure = error;
-    }
+    tellStakeChanges(chain, validator);
   }
 
   private compare(validator: Validator, { height, staking, signing }: Standing, oldKey: string | undefined): void {
@@ -106,15 +96,8 @@ export class Standings {
 
     const span = { from: Math.min(last.height + 1, height), to: height };
     if (staking?.bonded && last.bonded === false) memory.bondedAt = height;
-    if (signing?.tombstoned && last.tombstoned === false) {
-      const proven = { validator: validator.address, offence: 'double_sign' } as const;
-      chain.memory.inspections.push({ of: 'evidence', ...span, proven }, { of: 'slashes', ...span, proven });
-    } else if (signing && signing.jailedUntil > (last.jailedUntil ?? Infinity)) {
-      const proven = { validator: validator.address, offence: 'missing_signature' } as const;
-      chain.memory.inspections.push({ of: 'slashes', ...span, proven });
-    } else if (staking?.jailed && last.jailed === false) {
-      chain.memory.inspections.push({ of: 'slashes', ...span });
-    }
+    // A consumer's validators are slashed in the blocks of its provider.
+    if (chain.provider === undefined) chain.memory.inspections.push(...inspectionsFor(validator, last, span));
     if (oldKey !== undefined && newKey !== oldKey) {
       const lines = [`${name} has a new consensus key on ${chain.name}`, `its address is now ${newKey}`];
       chain.tell(
@@ -123,4 +106,16 @@ export class Standings {
       );
     }
   }
+}
+
+/** The blocks in which to look for what has changed its standing since `last`. */
+function inspectionsFor({ address, standing }: Validator, last: NonNullable<ValidatorMemory['last']>, span: Run): Inspection[] {
+  const { staking, signing } = standing ?? {};
+  if (signing?.tombstoned && last.tombstoned === false) {
+    const proven = { validator: address, offence: 'double_sign' } as const;
+    return [{ of: 'evidence', ...span, proven }, { of: 'slashes', ...span, proven }];
+  }
+  if (signing && signing.jailedUntil > (last.jailedUntil ?? Infinity))
+    return [{ of: 'slashes', ...span, proven: { validator: address, offence: 'missing_signature' } }];
+  return staking?.jailed && last.jailed === false ? [{ of: 'slashes', ...span }] : [];
 }

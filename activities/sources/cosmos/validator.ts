@@ -2,7 +2,9 @@ import { NoAnswer } from '../nodes/failover';
 import { type Address, bech32Of, isConsensus, parseAddress } from './address';
 import type { ValidatorOptions } from './config';
 import type { ValidatorMemory } from './memory';
-import type { Modules, SigningInfo, StakingInfo } from './modules';
+import type { Modules } from './modules';
+import type { SigningInfo } from './modules/slashing';
+import type { StakingInfo } from './modules/staking';
 import { type BlockState, SigningRecord } from './record';
 import type { Commit, Member } from './replies';
 
@@ -34,6 +36,11 @@ export class Validator {
   failure: NoAnswer | null | undefined;
   /** Whether the chain has a staking module, once that is known. */
   hasStaking: boolean | undefined;
+  /** On a consumer chain: false when it has not opted in. */
+  hasOptedIn: boolean | undefined;
+  /** On a consumer chain: its power is so small that it need not sign. */
+  isExempt = false;
+  private providerKey: string | undefined;
   private readonly written: Address;
 
   constructor(
@@ -68,12 +75,12 @@ export class Validator {
   /** Its part in a commit, when the commit alone tells. Only the set can tell a miss from being outside it. */
   stateIn(commit: Commit, members?: Member[]): BlockState | undefined {
     const { keys } = this.memory;
-    if (keys.length === 0) return 'unknown';
-    const slot = commit.slots.find(({ vote, address = '' }) => vote !== 'absent' && keys.includes(address));
-    if (slot?.vote === 'nil') return 'nil';
-    if (slot !== undefined) return keys.includes(commit.proposer) ? 'proposed' : 'signed';
-    if (commit.slots.every(({ vote }) => vote !== 'absent')) return 'inactive';
-    return members && (members.some(({ address }) => keys.includes(address)) ? 'missed' : 'inactive');
+  if (keys.length === 0) return 'unknown';
+  const slot = commit.slots.find(({ vote, address = '' }) => vote !== 'absent' && keys.includes(address));
+  if (slot?.vote === 'nil') return 'nil';
+  if (slot !== undefined) return keys.includes(commit.proposer) ? 'proposed' : 'signed';
+  if (commit.slots.every(({ vote }) => vote !== 'absent')) return 'inactive';
+  return members && (members.some(({ address }) => keys.includes(address)) ? 'missed' : 'inactive');
   }
 
   /** Reads its standing. A failure is kept in `failure`, and leaves the last standing in place. */
@@ -82,7 +89,7 @@ export class Validator {
       const guess = this.memory.keys.at(-1);
       const [staked, early] = await Promise.all([
         this.stakingInfo(lookup),
-        this.memory.consensusPrefix && this.signingInfo(lookup),
+        this.memory.consensusPrefix && !lookup.modules.provider && this.signingInfo(lookup),
       ]);
       // A node that lags would bring back an older state, such as not yet being jailed.
       if ((staked?.height ?? Infinity) < (this.memory.last?.height ?? 0)) return;
@@ -114,14 +121,15 @@ export class Validator {
     // Any other form of address is found by its bytes: an account's, one with an unusual prefix, or a consensus one.
     const all = await modules.validators.get();
     this.hasStaking = all !== undefined;
-    const found = all?.find((one) => one.consensus === written.hex || parseAddress(one.operator)?.hex === written.hex);
+    const found = all?.find((one) => [one.consensus, one.providerKey, parseAddress(one.operator)?.hex].includes(written.hex));
     if (found === undefined) return undefined;
     const answer = found.operator === operator ? direct : await modules.validator(found.operator, height);
     return typeof answer === 'string' ? undefined : answer;
   }
 
-  private async learn({ operator, moniker, key, consensus }: StakingInfo, lookup: Lookup): Promise<void> {
+  private async learn({ operator, moniker, key, consensus, providerKey }: StakingInfo, lookup: Lookup): Promise<void> {
     const { memory } = this;
+    this.providerKey = providerKey;
     const isKnown = key === undefined || key === this.standing?.staking?.key;
     const address =
       consensus ??
@@ -141,12 +149,13 @@ export class Validator {
     const { memory, written } = this;
     const key = memory.keys.at(-1);
     if (key === undefined || !hasSlashing) return undefined;
-    const operatorPrefix = parseAddress(memory.operator ?? '')?.prefix;
+    const operatorPrefix = modules.provider ? undefined : parseAddress(memory.operator ?? '')?.prefix;
     memory.consensusPrefix ??= operatorPrefix?.endsWith('valoper')
       ? operatorPrefix.replace(/valoper$/, 'valcons')
       : ((await modules.consensusPrefix()) ?? (isConsensus(written) ? written.prefix : undefined));
-    if (memory.consensusPrefix === undefined) return undefined;
-    const answer = await modules.signingInfo(bech32Of(memory.consensusPrefix, key), height);
+    // The precompile wants only the bytes, so any prefix is worth a try.
+    const address = bech32Of(memory.consensusPrefix ?? 'valcons', key);
+    const answer = await modules.signingInfo(address, height, this.providerKey);
     return typeof answer === 'string' ? undefined : answer;
   }
 }

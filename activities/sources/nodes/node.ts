@@ -1,4 +1,5 @@
 import type { Spell } from '../rule';
+import type { Port } from './ports';
 
 /** A call to a node that failed. Its message is fit to show. */
 export class NodeError extends Error {
@@ -21,6 +22,12 @@ export interface NodeStatus {
   earliest: number;
   /** The consensus address that it signs with. */
   signer?: string;
+  /** The voting power of that address. */
+  power?: number;
+  /** What its peers know it by. */
+  id?: string;
+  /** Absent unless it is an mev-tendermint node. */
+  hasSentinel?: boolean;
   version?: string;
 }
 
@@ -40,6 +47,8 @@ export class Node<Client> {
   stall: Spell | undefined;
   /** When the question that it has yet to answer was put. */
   askedAt: number | undefined;
+  /** Null when it will not say, undefined until it has been asked. */
+  peers: number | null | undefined;
   private hasKeptUp = false;
   private faultSince = 0;
   private lastAnsweredAsk = 0;
@@ -47,6 +56,8 @@ export class Node<Client> {
   constructor(
     readonly name: string,
     readonly client: Client,
+    /** Empty for a node with one port. Otherwise the first is the one that gives its status. */
+    readonly ports: Port[] = [],
   ) {}
 
   get hasBeenTried(): boolean {
@@ -74,6 +85,7 @@ export class Node<Client> {
     const hasMoved = this.status !== undefined && status.height !== this.status.height;
     [this.status, this.height, this.outage, this.askedAt] = [status, status.height, undefined, undefined];
     this.lastAnsweredAsk = askedAt;
+    this.ports[0]?.note(askedAt);
     this.lag = head === undefined ? undefined : Math.max(0, head - status.height);
     if (hasMoved || this.lag === 0) [this.stall, this.hasKeptUp] = [undefined, true];
     else if (this.lag !== undefined) this.stall ??= { since: askedAt, partial: !this.hasKeptUp };
@@ -81,6 +93,7 @@ export class Node<Client> {
 
   failed(error: NodeError, askedAt: number): void {
     this.outage = { since: askedAt, partial: this.status === undefined, ...this.outage, error };
+    this.ports[0]?.note(askedAt, error.message);
     this.fault = this.lag = this.stall = this.askedAt = undefined;
     this.hasKeptUp = false;
   }

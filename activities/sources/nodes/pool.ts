@@ -9,6 +9,8 @@ const SLACK = 2;
 const ELECTION = SECOND;
 const SHORTEST_BREAK = 100;
 
+type Interval<Client> = (node: Node<Client>) => number;
+
 export interface PoolOptions<Client> {
   /** From the config. It is never overruled. */
   chainId?: string;
@@ -26,11 +28,13 @@ export class NodePool<Client> {
   head: number;
   /** Since when `head` has stood still. */
   stillness: Spell = { since: Date.now(), partial: true };
+  /** Strangers' nodes, which stand in while none of `nodes` is usable. No rule is about them. */
+  borrowed: Node<Client>[] = [];
   private blindness: Spell | undefined;
   private hasSeen = false;
   private hasReadHead = false;
   private firstAnswerAt = Infinity;
-  private readonly bells = new Map<Node<Client>, Bell>();
+  private readonly bells = new WeakMap<Node<Client>, Bell>();
 
   constructor(
     readonly nodes: Node<Client>[],
@@ -47,7 +51,7 @@ export class NodePool<Client> {
 
   /** Nodes that answer for the right chain, in the order of the config. */
   get answering(): Node<Client>[] {
-    return this.nodes.filter(({ answer }) => answer !== undefined && answer.chainId === this.chainId);
+    return [...this.nodes, ...this.borrowed].filter(({ answer }) => answer !== undefined && answer.chainId === this.chainId);
   }
 
   /** Nodes that can tell the present state of the chain. */
@@ -104,24 +108,21 @@ export class NodePool<Client> {
   }
 
   /** Keeps asking each node for its status, on its own, so that a slow one delays no other. */
-  async run(
-    interval: (node: Node<Client>) => number,
-    onChange: (node: Node<Client>) => void,
-    signal: AbortSignal,
-  ): Promise<void> {
-    const keepAsking = async (node: Node<Client>): Promise<void> => {
-      const bell = new Bell(signal);
-      this.bells.set(node, bell);
-      while (!signal.aborted) {
-        await this.probe(node);
-        onChange(node);
-        if (await this.verify(node)) onChange(node);
-        // However often a node is hurried, it is not asked without a break.
-        await pause(SHORTEST_BREAK, signal);
-        await bell.wait(interval(node) - SHORTEST_BREAK);
-      }
-    };
-    await Promise.all(this.nodes.map(keepAsking));
+  async run(interval: Interval<Client>, onChange: (node: Node<Client>) => void, signal: AbortSignal): Promise<void> {
+    await Promise.all(this.nodes.map((node) => this.keepAsking(node, interval, onChange, signal)));
+  }
+
+  async keepAsking(node: Node<Client>, interval: Interval<Client>, onChange: (node: Node<Client>) => void, signal: AbortSignal): Promise<void> {
+    const bell = new Bell(signal);
+    this.bells.set(node, bell);
+    while (!signal.aborted) {
+      await this.probe(node);
+      onChange(node);
+      if (await this.verify(node)) onChange(node);
+      // However often a node is hurried, it is not asked without a break.
+      await pause(SHORTEST_BREAK, signal);
+      await bell.wait(interval(node) - SHORTEST_BREAK);
+    }
   }
 
   /** Asks a node how it is without waiting for its turn. */

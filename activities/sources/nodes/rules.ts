@@ -3,6 +3,7 @@ import { formatDuration } from '../../../config/duration';
 import { count, formatNumber } from '../../../config/text';
 import { rule, type Spell, timedRule, UNKNOWN, type Unknown } from '../rule';
 import type { Node } from './node';
+import { outageOfAll } from './ports';
 
 export interface NodeReading {
   chain: string;
@@ -20,13 +21,15 @@ export interface ChainReading {
   usable: number;
   blindness?: Spell;
   stillness: Spell;
+  /** The chain is meant to stand still at this height. */
+  isPlanned?: boolean;
   /** The newest height that has been read, and the newest that a node claims. */
   head: number;
   bestHeight: number;
   now: number;
 }
 
-const where = ({ node, chain }: NodeReading): string => `Node ${node.name} on ${chain}`;
+export const where = ({ node, chain }: NodeReading): string => `Node ${node.name} on ${chain}`;
 
 /** Undefined when the node does not answer, or it is not yet known which chain is meant. */
 function isOnChain({ node, chainId }: NodeReading): boolean | undefined {
@@ -56,11 +59,13 @@ export function ailmentOf(reading: NodeReading, now: number): string | undefined
 export const NODE_RULES = [
   timedRule<NodeReading>({
     name: 'node_down',
-    about: 'One node does not answer.',
+    about: 'One node does not answer on any of its ports.',
     defaults: { warning: '2m', critical: '10m', repeat: '1h' },
-    follows: ['no_usable_node', 'source_unreadable'],
-    spell: ({ node }) =>
-      node.hasBeenTried ? node.outage && { since: node.outage.since, partial: node.outage.partial } : UNKNOWN,
+    follows: ['no_usable_node', 'source_unreadable', 'upgrade_missed'],
+    spell({ node: { ports, hasBeenTried, outage } }) {
+      if (ports.length > 0) return outageOfAll(ports);
+      return hasBeenTried ? outage && { since: outage.since, partial: outage.partial } : UNKNOWN;
+    },
     describe: (reading) => ({
       lines: [`${where(reading)} has been down`, `the last try ended with: ${reading.node.outage?.error.message}`],
     }),
@@ -85,6 +90,7 @@ export const NODE_RULES = [
     name: 'node_stuck',
     about: "The node's height does not move while the chain's does.",
     defaults: { warning: '2m', critical: '10m', repeat: '1h' },
+    follows: ['upgrade_missed'],
     spell: (reading) => (isCompared(reading) ? reading.node.stall : UNKNOWN),
     describe: (reading) => ({
       lines: [
@@ -101,13 +107,27 @@ export const NODE_RULES = [
     about: 'The node trails the best node by this many blocks. Not judged while it is syncing.',
     unit: 'blocks',
     defaults: { warning: 50 },
-    follows: ['node_stuck'],
+    follows: ['node_stuck', 'upgrade_missed'],
     measure: (reading) => (isCompared(reading) && !reading.node.status?.syncing ? (reading.node.lag ?? 0) : UNKNOWN),
     describe: (reading) => ({
       lines: [`${where(reading)} is ${count(reading.node.lag ?? 0, 'block')} behind`],
       values: { node_height: reading.node.height, behind: reading.node.lag ?? 0 },
     }),
     recovery: (reading) => `${where(reading)} is keeping up again`,
+  }),
+
+  rule<NodeReading>({
+    name: 'peers_low',
+    about: 'The node has only this many peers. Not judged for a node that will not say.',
+    unit: 'count',
+    lowerIsWorse: true,
+    defaults: { warning: 1, for: '5m' },
+    measure: ({ node }) => (node.outage ? UNKNOWN : (node.peers ?? UNKNOWN)),
+    describe: (reading) => ({
+      lines: [`${where(reading)} has ${count(reading.node.peers ?? 0, 'peer')}`],
+      values: { peers: reading.node.peers ?? 0 },
+    }),
+    recovery: (reading) => `${where(reading)} has enough peers again`,
   }),
 
   rule<NodeReading>({
@@ -141,10 +161,10 @@ export const NODE_RULES = [
 
 export const chainHalted = timedRule<ChainReading>({
   name: 'chain_halted',
-  about: 'Nodes answer, and none has a new block.',
+  about: 'Nodes answer, and none has a new block, and no upgrade explains it.',
   defaults: { warning: '2m', critical: '5m', repeat: '1h' },
-  spell({ usable, head, bestHeight, stillness }) {
-    if (usable === 0 || head === 0) return UNKNOWN;
+  spell({ usable, head, bestHeight, stillness, isPlanned }) {
+    if (usable === 0 || head === 0 || isPlanned) return UNKNOWN;
     return bestHeight > head ? undefined : stillness;
   },
   describe: ({ chain, head, usable }) => ({

@@ -4,10 +4,16 @@ export interface Sample {
   value: number;
 }
 
+export type Wanted = Pick<ReadonlySet<string>, 'has'>;
+
 export class NotMetrics extends Error {}
 
 export class Metrics {
   constructor(private readonly samples: Map<string, Sample[]>) {}
+
+  get names(): string[] {
+    return [...this.samples.keys()];
+  }
 
   all(name: string): Sample[] {
     return this.samples.get(name) ?? [];
@@ -71,7 +77,7 @@ class Line {
  * Reads the metrics that are `wanted`, or all. A line that cannot be read is passed over. Text with lines of which
  * none can be read is refused, since it is some other page.
  */
-export function parseMetrics(text: string, wanted?: ReadonlySet<string>): Metrics {
+export function parseMetrics(text: string, wanted?: Wanted): Metrics {
   const samples = new Map<string, Sample[]>();
   let [hasLines, hasSamples] = [false, false];
   for (const written of text.split('\n')) {

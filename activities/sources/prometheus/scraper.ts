@@ -5,7 +5,7 @@ import * as field from '../../../config/fields';
 import { authorityIn } from '../../../config/pem';
 import { withPath } from '../../../config/url';
 import { basicAuth, Endpoint, HttpError, MEGABYTE, ownConnections } from '../../http';
-import { type Metrics, NotMetrics, parseMetrics } from './parse';
+import { type Metrics, NotMetrics, parseMetrics, type Wanted } from './parse';
 
 export interface Access {
   username?: string;
@@ -53,7 +53,7 @@ export class Scraper {
   constructor(
     url: string,
     { username, password = '', token, ca }: Access,
-    private readonly wanted: ReadonlySet<string>,
+    private readonly wanted: Wanted,
   ) {
     const authorization = token ? `Bearer ${token}` : username && basicAuth(username, password);
     this.endpoint = new Endpoint(url, {

@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { bech32Of } from '../../../activities/sources/cosmos/address';
+import { read } from '../../../activities/sources/nodes/json-rpc';
 import * as replies from '../../../activities/sources/cosmos/replies';
 import { NodeError } from '../../../activities/sources/nodes/node';
 import { commitOf, headerOf } from '../../../client/demo/simulated-replies';
@@ -63,7 +64,7 @@ test('a commit with any one part replaced is read or refused as unreadable, and 
       path.slice(0, -1).reduce((parent, key) => parent[key], damaged)[path.at(-1)] = junk;
       let commit;
       try {
-        commit = replies.read(replies.commit, 'commit', damaged);
+        commit = read(replies.commit, 'commit', damaged);
       } catch (error) {
         return error instanceof NodeError && error.kind === 'unreadable';
       }

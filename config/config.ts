@@ -120,10 +120,29 @@ function configSchema(registry: Registry, folder: string, chainNames: string[]):
         reports: field.flag().optional(),
         rules: rulesSchema(registry.channelRules),
       })
-      .transform(({ severities = kind.severities, chains, after, public: isPublic, reports, rules, ...keys }, context): ChannelConfig => {
-        if (isPublic && reports === false) context.addIssue({ code: 'custom', path: ['reports'], message: 'leaves a public channel nothing to take.' });
-        return { type, severities, chains, after, public: isPublic, reports, rules, options: optionsOf(kind, type, keys, context) };
-      }),
+      .transform(
+        (
+          { severities = kind.severities, chains, after, public: isPublic, reports, rules, ...keys },
+          context,
+        ): ChannelConfig => {
+          if (isPublic && reports === false)
+            context.addIssue({
+              code: 'custom',
+              path: ['reports'],
+              message: 'leaves a public channel nothing to take.',
+            });
+          return {
+            type,
+            severities,
+            chains,
+            after,
+            public: isPublic,
+            reports,
+            rules,
+            options: optionsOf(kind, type, keys, context),
+          };
+        },
+      ),
   );
 
   const whole = field.section({

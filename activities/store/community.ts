@@ -67,6 +67,9 @@ export class CommunityStore {
 
   async prune(oldest: number): Promise<void> {
     await this.db.deleteFrom('set_events').where('at', '<', oldest).where('kind', 'not in', JAILINGS).execute();
-    await this.db.deleteFrom('subscriptions').where('until', '<', Date.now() - DAY).execute();
+    await this.db
+      .deleteFrom('subscriptions')
+      .where('until', '<', Date.now() - DAY)
+      .execute();
   }
 }

@@ -46,7 +46,11 @@ export class ProgressStore {
       if (numUpdatedRows === 0n) return false;
       if (dropPages) await db.deleteFrom('pages').where('chain', '=', chain).execute();
       for (const page of pages) await writePage(db, chain, page, now);
-      for (const event of setEvents) await db.insertInto('set_events').values({ chain, ...event }).execute();
+      for (const event of setEvents)
+        await db
+          .insertInto('set_events')
+          .values({ chain, ...event })
+          .execute();
       for (const { monitor, checkedAt, freshUntil, data } of readings) {
         const row = { checked_at: checkedAt, fresh_until: freshUntil, json: JSON.stringify(data) };
         await db
@@ -70,12 +74,19 @@ export class ProgressStore {
   }
 }
 
-async function writePage(db: Database, chain: string, { track, page, data, isWhole }: Page, now: number): Promise<void> {
-  const stored = isWhole ? undefined : await db
-    .selectFrom('pages')
-    .select('data')
-    .where((row) => row.and({ chain, track, page }))
-    .executeTakeFirst();
+async function writePage(
+  db: Database,
+  chain: string,
+  { track, page, data, isWhole }: Page,
+  now: number,
+): Promise<void> {
+  const stored = isWhole
+    ? undefined
+    : await db
+        .selectFrom('pages')
+        .select('data')
+        .where((row) => row.and({ chain, track, page }))
+        .executeTakeFirst();
   const row = { written_at: now, data: Buffer.from(stored ? merged(new Uint8Array(stored.data), data) : data) };
   await db
     .insertInto('pages')

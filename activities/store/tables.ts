@@ -26,9 +26,25 @@ export interface Tables {
     updated_at: number;
   };
   /** What happened to the validators of a whole set. */
-  set_events: { serial: Generated<number>; chain: string; height: number; at: number; validator: string; kind: string; text: string };
+  set_events: {
+    serial: Generated<number>;
+    chain: string;
+    height: number;
+    at: number;
+    validator: string;
+    kind: string;
+    text: string;
+  };
   /** Who is mentioned in a chat's reports about a validator, from when, and until when. */
-  subscriptions: { channel: string; chain: string; validator: string; user_id: string; user_name: string; since: number; until: number | null };
+  subscriptions: {
+    channel: string;
+    chain: string;
+    validator: string;
+    user_id: string;
+    user_name: string;
+    since: number;
+    until: number | null;
+  };
   /** What operators did. */
   actions: { id: string; at: number; target: string; json: string };
 }

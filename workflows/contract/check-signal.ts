@@ -104,7 +104,15 @@ const monitorSpec = z.object({
   chain: text,
   target: text,
   rules,
-  routes: z.array(z.object({ channel: text, severities, subjects: z.array(text).optional(), after: maybe.amount, reports: z.enum(['only', 'none']).optional() })),
+  routes: z.array(
+    z.object({
+      channel: text,
+      severities,
+      subjects: z.array(text).optional(),
+      after: maybe.amount,
+      reports: z.enum(['only', 'none']).optional(),
+    }),
+  ),
   maintenance: z.array(silence.extend({ schedule: z.union([weekly, span]) })).optional(),
   parent: maybe.text,
   members: z.array(z.object({ id: text, subject: maybe.text })),

@@ -90,6 +90,12 @@ export function ending(incident: Incident, peak: Severity, around: Surroundings,
 export function happening(event: SourceEvent, around: Surroundings): Notification {
   const id = around.newId();
   const values = event.past ? { ...event.values, past: true } : event.values;
-  const content: Content = { status: 'event', severity: event.severity, lines: event.lines, values, concerns: event.concerns };
+  const content: Content = {
+    status: 'event',
+    severity: event.severity,
+    lines: event.lines,
+    values,
+    concerns: event.concerns,
+  };
   return compose(`${id}-1`, id, { ...event, since: event.at }, content, around);
 }

@@ -1,22 +1,23 @@
 // Applies the rules to what is known, for each of a chain's monitors.
 import { chainId, validatorId } from '../../../workflows/contract/ids';
-import { ailmentOf, CHAIN_RULES, NODE_RULES, type NodeReading } from '../nodes/rules';
-import { judge, together } from '../rule';
+import { ailmentOf, CHAIN_RULES, type NodeReading } from '../nodes/rules';
+import { judge, type Judgement, ofItem, together } from '../rule';
 import type { Account } from '../watch';
 import type { Chain } from './chain';
+import { emptyProposals } from './consensus/rules';
+import { duplicateSigner, EVERY_NODE_RULE, onPublicNodes, type Twins, twinsAmong } from './node-rules';
+import type { Reader } from './reader';
 import { readValidator, type ValidatorReading } from './reading';
+import { hasSlot } from './record';
 import { NEEDED_BY, rulesUnavailable, VALIDATOR_RULES } from './rules';
+import type { Surveys } from './surveys/survey';
+import { isAtUpgrade } from './surveys/upgrade';
 import type { Validator } from './validator';
 
-export function accountsOf(chain: Chain, now: number): Account[] {
+export function accountsOf(chain: Chain, surveys: Surveys, now: number): Account[] {
   const { name, memory, reader, validators, watch, tip } = chain;
   const { pool } = reader;
-  const nodes = pool.nodes.map((node) => ({
-    chain: name,
-    chainId: pool.chainId,
-    node,
-    queryFault: queryFaultOf(chain, node.name),
-  }));
+  const [nodes, ofProvider] = [nodeReadings(chain, reader), nodeReadings(chain, chain.provider)];
   const blindness = pool.blindSpell(chain.options.every, now);
   const position = memory.cursor > 0 ? { series: memory.series, height: memory.cursor } : undefined;
   // Before the first block there is nothing to read, and that too is a completed check.
@@ -30,7 +31,10 @@ export function accountsOf(chain: Chain, now: number): Account[] {
       monitor: validatorId(name, validator.address),
       origin: chain.originOf(validator),
       position,
-      ...judge(VALIDATOR_RULES, validator.address, reading, rules, now),
+      ...together([
+        judge([...VALIDATOR_RULES, emptyProposals], validator.address, reading, rules, now),
+        surveys.judgeValidator(validator, now),
+      ]),
       reading: isChecked ? shownValidator(validator, reading) : undefined,
     };
   });
@@ -44,10 +48,13 @@ export function accountsOf(chain: Chain, now: number): Account[] {
     usable: pool.usable.length,
     blindness,
     stillness: pool.stillness,
+    isPlanned: isAtUpgrade(chain),
     head,
     bestHeight: pool.bestHeight,
     now,
   };
+  const borrowed = pool.usable.filter((node) => pool.borrowed.includes(node)).length;
+  const loan = { chain: name, borrowed, isOwnUsable: pool.usable.length > borrowed };
   const own: Account = {
     monitor: chainId(name),
     origin: chain.originOf(),
@@ -55,11 +62,36 @@ export function accountsOf(chain: Chain, now: number): Account[] {
     ...together([
       judge(CHAIN_RULES, name, reading, rules, now),
       judge([rulesUnavailable], name, { chain: name, lacking: lackingOf(chain) }, rules, now),
-      ...nodes.map((one) => judge(NODE_RULES, one.node.name, one, watch.rulesOf(one.node.name), now)),
+      judge([onPublicNodes], name, loan, rules, now),
+      judgeTwins(chain, now),
+      surveys.judgeChain(now),
+      ...[...nodes, ...ofProvider].map((one) =>
+        judge(EVERY_NODE_RULE, one.node.name, one, watch.rulesOf(one.node.name), now),
+      ),
     ]),
-    reading: cannotRead || tip !== undefined ? shownChain(chain, nodes, now) : undefined,
+    reading:
+      cannotRead || tip !== undefined
+        ? { ...shownChain(chain, [...nodes, ...ofProvider], now), public_nodes: borrowed, ...surveys.shown() }
+        : undefined,
   };
   return [...ofValidators, own];
+}
+
+function nodeReadings(chain: Chain, reader: Reader | undefined): NodeReading[] {
+  const { nodes = [], chainId: id } = reader?.pool ?? {};
+  return nodes.map((node) => ({ chain: chain.name, chainId: id, node, queryFault: queryFaultOf(chain, node.name) }));
+}
+
+function judgeTwins({ name, reader: { pool }, validators, memory, watch }: Chain, now: number): Judgement {
+  const active = validators.filter(({ record }) => hasSlot(record.at(memory.cursor)));
+  const own = pool.answering.filter((node) => pool.nodes.includes(node));
+  const found = twinsAmong(
+    own,
+    active.flatMap((one) => one.memory.keys.slice(-1)),
+  );
+  const judged = (twins?: Twins): Judgement =>
+    ofItem(twins?.key, judge([duplicateSigner], name, { chain: name, twins }, watch.rulesOf(name), now));
+  return together([...found.map(judged), ...(pool.isSettled && own.length > 0 ? [] : [judged()])]);
 }
 
 function queryFaultOf({ validators, paramsFailure }: Chain, node: string): NodeReading['queryFault'] {
@@ -79,17 +111,20 @@ function lackingOf({ validators, params, watch }: Chain): { modules: string[]; r
 
 // The two shapes below are served by /api/v1/status. What is not known is null there, never zero.
 
-function shownChain({ memory, reader }: Chain, nodes: NodeReading[], now: number): object {
+function shownChain({ memory, reader, provider }: Chain, nodes: NodeReading[], now: number): object {
+  const usable = [...reader.pool.usable, ...(provider?.pool.usable ?? [])];
   return {
     chain_id: memory.chainId ?? null,
     height: memory.cursor > 0 ? memory.cursor : null,
     blocks_to_backfill: memory.gaps.reduce((sum, { from, next }) => sum + next - from + 1, 0),
     nodes: nodes.map((reading) => ({
       name: reading.node.name,
-      usable: reader.pool.usable.some((node) => node === reading.node),
+      usable: usable.some((node) => node === reading.node),
       height: reading.node.status ? reading.node.height : null,
       version: reading.node.status?.version ?? null,
+      peers: reading.node.peers ?? null,
       problem: ailmentOf(reading, now) ?? null,
+      ports: Object.fromEntries(reading.node.ports.map(({ kind, outage }) => [kind, outage?.problem ?? 'ok'])),
     })),
   };
 }

@@ -5,6 +5,7 @@ import { validatorLink } from '../explorer';
 import type { NoAnswer } from '../nodes/failover';
 import { eventOf, type Occurrence } from '../rule';
 import type { Watch } from '../watch';
+import type { Currency } from './amounts';
 import type { CosmosOptions } from './config';
 import { Emptiness } from './consensus/emptiness';
 import { noteRounds } from './consensus/proposers';
@@ -44,6 +45,8 @@ export class Chain {
   /** Null when the chain has no slashing module, undefined until that is known. */
   params: SlashingParams | null | undefined;
   paramsFailure: NoAnswer | undefined;
+  /** What is staked, once that is known. */
+  currency: Currency | undefined;
   /** The commit at the cursor, once this start has read it. */
   tip: { commit: Commit; company?: Company } | undefined;
   private recentSet: { members: Member[]; height: number } | undefined;
@@ -56,12 +59,18 @@ export class Chain {
     this.name = watch.chain;
     const known = { chainId: memory.chainId, head: memory.cursor > 0 ? memory.cursor + 1 : 0 };
     this.reader = new Reader(options, known, watch.signal);
-    this.provider = options.provider && new Reader({ ...options.provider, every: options.every }, undefined, watch.signal);
+    this.provider =
+      options.provider && new Reader({ ...options.provider, every: options.every }, undefined, watch.signal);
     this.modules = new Modules(options, this.reader.pool, this.provider?.pool);
     this.validators = options.validators.map(
       (one) => new Validator(one, memory.validators[one.address] ?? { keys: [] }),
     );
     memory.validators = Object.fromEntries(this.validators.map((validator) => [validator.address, validator.memory]));
+  }
+
+  /** Those of the config, the provider's included. */
+  get nodes(): CosmosNode[] {
+    return [...this.reader.pool.nodes, ...(this.provider?.pool.nodes ?? [])];
   }
 
   private get tracks(): Track[] {

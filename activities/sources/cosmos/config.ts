@@ -134,7 +134,11 @@ export const keys: { [Key in keyof CosmosOptions]-?: z.ZodType<CosmosOptions[Key
   whole_set: wholeSet.optional(),
   public_fallback: publicFallback.optional(),
   provider: field
-    .section({ chain_id: chainId, consumer_id: field.matching("the provider's number for this chain", /^\d{1,20}$/).optional(), nodes })
+    .section({
+      chain_id: chainId,
+      consumer_id: field.matching("the provider's number for this chain", /^\d{1,20}$/).optional(),
+      nodes,
+    })
     .optional(),
 };
 
@@ -152,5 +156,8 @@ export function crossCheck({ nodes: own, validators, accounts, provider }: Cosmo
     ...accounts.map(({ name }, index) => ({ name, path: ['accounts', index] })),
   ];
   const namesakes = others.filter(({ name }) => taken.size === taken.add(name).size);
-  return [...unknownNodes, ...namesakes.map(({ path }) => ({ path, message: 'needs a name that nothing else on this chain has.' }))];
+  return [
+    ...unknownNodes,
+    ...namesakes.map(({ path }) => ({ path, message: 'needs a name that nothing else on this chain has.' })),
+  ];
 }

@@ -10,7 +10,17 @@ import * as surveyed from './surveys/rules';
 /** Every rule of a Cosmos chain, by the kind of subject that it is about. */
 export const DECLARATIONS = {
   validator: [...VALIDATOR_RULES, ...VALIDATOR_EVENTS, missedProposal, emptyProposals, ...surveyed.OF_VALIDATOR],
-  chain: [...CHAIN_RULES, duplicateSigner, onPublicNodes, ...surveyed.OF_CHAIN, setReport, blocksUnknown, chainRestarted, rulesUnavailable, monitorFailing],
+  chain: [
+    ...CHAIN_RULES,
+    duplicateSigner,
+    onPublicNodes,
+    ...surveyed.OF_CHAIN,
+    setReport,
+    blocksUnknown,
+    chainRestarted,
+    rulesUnavailable,
+    monitorFailing,
+  ],
   node: [...EVERY_NODE_RULE, surveyed.upgradeMissed],
   account: [surveyed.balanceLow],
 };

@@ -21,7 +21,10 @@ const RETRY_TURNS = 20;
 
 const directory = z.object({
   chains: someOf(
-    z.object({ chain_id: z.string(), best_apis: z.object({ rpc: someOf(z.object({ address: z.string().max(300) })) }) }),
+    z.object({
+      chain_id: z.string(),
+      best_apis: z.object({ rpc: someOf(z.object({ address: z.string().max(300) })) }),
+    }),
   ),
 });
 
@@ -111,7 +114,9 @@ export class Fallback {
       try {
         const limits = { timeoutMs: 20 * SECOND, mostBytes: 32 * MEGABYTE };
         const { body } = await new Endpoint(url).call({ ...limits, signal: watch.signal });
-        const found = directory.safeParse(parseJson(body)).data?.chains.find((one) => one.chain_id === reader.pool.chainId);
+        const found = directory
+          .safeParse(parseJson(body))
+          .data?.chains.find((one) => one.chain_id === reader.pool.chainId);
         if (found) return found.best_apis.rpc.map(({ address }) => address).filter((one) => isFitToBorrow(one, url));
       } catch (error) {
         if (!(error instanceof HttpError)) throw error;

@@ -9,12 +9,18 @@ import { Announcements } from './announcements';
 import { Backfill } from './backfill';
 import { Chain } from './chain';
 import type { CosmosOptions } from './config';
+import { findFailedProposers } from './consensus/proposers';
+import { Fallback } from './fallback';
 import { Inspector } from './inspector';
 import { blankMemory, type CosmosMemory } from './memory';
 import type { CosmosNode } from './reader';
-import type { Commit } from './replies';
+import { announcement, type Commit } from './replies';
 import { chainRestarted } from './rules';
+import { WholeSet } from './set';
+import { SidePorts } from './side-ports';
 import { Standings } from './standings';
+import { surveysOf } from './surveys';
+import { Surveys } from './surveys/survey';
 
 /** How many of the newest commits are read before the first judgement after a gap. The backfill reads the rest. */
 const LOOKBACK = 16;
@@ -22,55 +28,90 @@ const LOOKBACK = 16;
 const PATIENCE = 300;
 /** How often the best node is polled when no websocket announces blocks. */
 const POLL = SECOND;
+/** How often the progress of a whole set's backfill is reported, and so saved. */
+const PROGRESS = 500;
 
 export async function follow(options: CosmosOptions, watch: Watch): Promise<void> {
   const chain = new Chain(options, (watch.saved as CosmosMemory | undefined) ?? blankMemory(), watch);
-  await chain.load();
-  await new Follower(chain).run();
+  const wholeSet = await WholeSet.of(chain);
+  await chain.load(wholeSet ? [wholeSet] : []);
+  await new Follower(chain, wholeSet).run();
 }
 
 class Follower {
   private readonly signal: AbortSignal;
-  private readonly bells: { tip: Bell; backfill: Bell; inspector: Bell };
+  private readonly bells: Record<'tip' | 'backfill' | 'inspector' | 'proposers' | 'recorder', Bell>;
   private readonly sockets: Map<CosmosNode, Announcements>;
+  private readonly voteSockets: Map<CosmosNode, Announcements>;
   private readonly standings: Standings;
   private readonly backfill: Backfill;
+  private readonly surveys: Surveys;
   /** Rejects with the first error of any work that nobody waits for. */
   private readonly crash: Promise<never>;
   private fail: (error: unknown) => void = () => {};
   private isStepping = false;
+  private reportedAt = 0;
 
-  constructor(private readonly chain: Chain) {
+  constructor(
+    private readonly chain: Chain,
+    private readonly wholeSet: WholeSet | undefined,
+  ) {
     const { signal } = chain.watch;
     this.signal = signal;
-    this.bells = { tip: new Bell(signal), backfill: new Bell(signal), inspector: new Bell(signal) };
+    const bell = (): Bell => new Bell(signal);
+    this.bells = { tip: bell(), backfill: bell(), inspector: bell(), proposers: bell(), recorder: bell() };
     this.sockets = new Map(chain.reader.pool.nodes.map((node) => [node, this.socketOf(node)]));
+    const voters = chain.options.votes && chain.validators.length > 0 ? chain.reader.pool.nodes : [];
+    this.voteSockets = new Map(
+      voters.map((node) => [node, new Announcements(node.client.endpoint, chain.votes.subscriber(), signal)]),
+    );
     this.standings = new Standings(chain, () => this.reportSoon());
     this.backfill = new Backfill(chain);
+    this.surveys = new Surveys(chain, [...surveysOf(chain), ...(wholeSet ? [wholeSet] : [])]);
     this.crash = new Promise((_, reject) => (this.fail = reject));
   }
 
   async run(): Promise<void> {
-    const { chain, signal, bells } = this;
+    const { chain, bells } = this;
     const inspector = new Inspector(chain);
     const lanes = [
-      chain.reader.pool.run(
-        (node) => this.pollInterval(node),
-        (node) => this.onStatus(node),
-        signal,
-      ),
-      ...[...this.sockets.values()].map((socket) => socket.run()),
+      ...this.nodeLanes(),
       this.repeat(bells.backfill, () => this.backfill.step()),
       this.repeat(bells.inspector, () => inspector.step()),
+      this.repeat(bells.proposers, () => findFailedProposers(chain)),
+      this.surveys.run(() => this.reportSoon()),
+      this.wholeSet && this.keepRecording(this.wholeSet),
     ];
-    for (const lane of lanes) lane.catch(this.fail);
+    for (const lane of lanes) lane?.catch(this.fail);
     await Promise.race([this.followTip(), this.crash]);
+  }
+
+  private nodeLanes(): (Promise<void> | undefined)[] {
+    const { chain, signal } = this;
+    const { reader, provider, options } = chain;
+    const onStatus = (node: CosmosNode): void => this.onStatus(node);
+    const follow = (node: CosmosNode, until: AbortSignal): void =>
+      void reader.pool.keepAsking(node, () => options.every, onStatus, until).catch(this.fail);
+    return [
+      reader.pool.run((node) => this.pollInterval(node), onStatus, signal),
+      provider?.pool.run(() => options.every, onStatus, signal),
+      ...[...this.sockets.values(), ...this.voteSockets.values()].map((socket) => socket.run()),
+      ...chain.nodes.map((node) => new SidePorts(node, signal).run(options.every, signal)),
+      options.public_fallback && new Fallback(chain, options.public_fallback, follow).run(),
+    ];
   }
 
   private async repeat(bell: Bell, step: () => Promise<boolean>): Promise<void> {
     while (!this.signal.aborted) {
       if (await step()) this.reportSoon();
       else await bell.wait(5 * SECOND);
+    }
+  }
+
+  private async keepRecording({ recorder }: WholeSet): Promise<void> {
+    while (!this.signal.aborted) {
+      if (!(await recorder.step())) await this.bells.recorder.wait(SECOND / 2);
+      else if (performance.now() - this.reportedAt >= PROGRESS) this.reportSoon();
     }
   }
 
@@ -136,6 +177,7 @@ class Follower {
     this.backfill.closeGaps();
     chain.forgetOldHeights();
     this.bells.backfill.ring();
+    this.bells.recorder.ring();
   }
 
   private tryCommit(height: number): Promise<Commit | undefined> {
@@ -148,7 +190,7 @@ class Follower {
     if (commit === undefined) return;
     try {
       await this.chain.note(commit, 'history');
-      if (isNews) this.chain.noteEvidence(commit);
+      if (isNews) this.chain.noteOddities(commit);
     } catch (error) {
       if (!(error instanceof NoAnswer)) throw error;
     }
@@ -180,20 +222,25 @@ class Follower {
   }
 
   private socketOf(node: CosmosNode): Announcements {
-    const onHeight = (height: number): void => {
+    const onEvent = (result: unknown): number | undefined => {
+      const height = announcement.safeParse(result).data;
+      if (height === undefined) return undefined;
       node.height = Math.max(node.height, height);
       if (node.outage || node.status?.syncing) this.chain.reader.pool.hurry(node);
       this.bells.tip.ring();
+      return height;
     };
     return new Announcements(
       node.client.endpoint,
-      { onHeight, onClose: () => this.chain.reader.pool.hurry(node) },
+      { event: 'NewBlockHeader', onEvent, onClose: () => this.chain.reader.pool.hurry(node) },
       this.signal,
     );
   }
 
   private onStatus(node: CosmosNode): void {
-    if (node.answer !== undefined) this.sockets.get(node)?.compare(node.answer.height, Date.now());
+    for (const sockets of [this.sockets, this.voteSockets]) {
+      if (node.answer !== undefined) sockets.get(node)?.compare(node.answer.height, Date.now());
+    }
     this.bells.tip.ring();
   }
 
@@ -212,8 +259,10 @@ class Follower {
   private report(): void {
     if (this.signal.aborted) return;
     const now = Date.now();
+    this.reportedAt = performance.now();
     this.chain.matchSigners();
-    this.chain.watch.report(accountsOf(this.chain, now), now);
+    this.chain.watch.report(accountsOf(this.chain, this.surveys, now), now);
     if (this.chain.memory.inspections.length > 0) this.bells.inspector.ring();
+    if (this.chain.memory.failedRounds?.length) this.bells.proposers.ring();
   }
 }

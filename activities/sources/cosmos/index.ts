@@ -10,7 +10,11 @@ export const cosmos: ChainType<CosmosOptions> = {
 
   subjects: (chain, { nodes, validators, accounts, provider }) => [
     { name: chain, defaults: DEFAULTS.chain, overrides: {} },
-    ...[...nodes, ...(provider?.nodes ?? [])].map(({ name, rules }) => ({ name, defaults: DEFAULTS.node, overrides: rules })),
+    ...[...nodes, ...(provider?.nodes ?? [])].map(({ name, rules }) => ({
+      name,
+      defaults: DEFAULTS.node,
+      overrides: rules,
+    })),
     ...accounts.map(({ name, rules }) => ({ name, defaults: DEFAULTS.account, overrides: rules })),
     ...validators.map(({ address, rules }) => ({
       name: address,

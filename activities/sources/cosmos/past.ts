@@ -43,7 +43,10 @@ function tellRuns(chain: Chain, validator: Validator, { from, to }: Gap): void {
     ];
     const values = { missed, height: run.to, from_height: run.from };
     const measure = heldLength(chain, validator, run);
-    chain.tell({ rule: missedInARow, at: began, span: [run.from, run.to], measure, past: {}, lines, values }, validator);
+    chain.tell(
+      { rule: missedInARow, at: began, span: [run.from, run.to], measure, past: {}, lines, values },
+      validator,
+    );
   }
 }
 

@@ -27,7 +27,9 @@ export class Reader {
     known?: PoolOptions<CosmosClient>['known'],
     private readonly signal?: AbortSignal,
   ) {
-    const nodes = options.nodes.map((one) => new Node(one.name, new CosmosClient(one, signal), portsOf(one, options.every)));
+    const nodes = options.nodes.map(
+      (one) => new Node(one.name, new CosmosClient(one, signal), portsOf(one, options.every)),
+    );
     this.pool = new NodePool(nodes, {
       chainId: options.chain_id,
       known,

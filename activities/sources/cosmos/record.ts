@@ -96,6 +96,14 @@ export class BlockTimes {
     return before === undefined || time === undefined ? undefined : time - before;
   }
 
+  /** Over a long way ahead the slow rounds count too, which the median leaves out. A halt does not. */
+  meanInterval(height: number): number | undefined {
+    const longest = 10 * (this.typicalInterval(height) ?? 0);
+    const all = Array.from({ length: 1000 }, (_, age) => this.intervalTo(height - age) ?? Infinity);
+    const intervals = all.filter((interval) => interval <= longest);
+    return intervals.length > 0 ? intervals.reduce((sum, one) => sum + one) / intervals.length : undefined;
+  }
+
   /** The median of recent intervals, which a halt among them does not stretch. */
   typicalInterval(height: number): number | undefined {
     const intervals = Array.from({ length: 31 }, (_, age) => this.intervalTo(height - age) ?? []).flat();

@@ -130,12 +130,22 @@ export const validators: z.ZodType<{ total?: number; members: Member[] }> = z
   .object({
     total: integer.optional(),
     validators: z.array(
-      z.object({ address: hex, voting_power: amount, pub_key: lenient(z.object({ value: z.string() })), proposer_priority: lenient(z.string().regex(/^-?\d{1,20}$/)) }),
+      z.object({
+        address: hex,
+        voting_power: amount,
+        pub_key: lenient(z.object({ value: z.string() })),
+        proposer_priority: lenient(z.string().regex(/^-?\d{1,20}$/)),
+      }),
     ),
   })
   .transform(({ total, validators: page }) => ({
     total,
-    members: page.map((one) => ({ address: one.address, power: one.voting_power, key: one.pub_key?.value, priority: one.proposer_priority })),
+    members: page.map((one) => ({
+      address: one.address,
+      power: one.voting_power,
+      key: one.pub_key?.value,
+      priority: one.proposer_priority,
+    })),
   }));
 
 export const abciQuery = z
@@ -250,7 +260,9 @@ export const sentVote: z.ZodType<SentVote> = z
   .object({
     data: z.object({
       value: inAnySpelling(
-        z.object({ vote: z.object({ type: z.union([z.number(), z.string()]), height: integer, validator_address: hex }) }),
+        z.object({
+          vote: z.object({ type: z.union([z.number(), z.string()]), height: integer, validator_address: hex }),
+        }),
       ),
     }),
   })

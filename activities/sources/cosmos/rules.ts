@@ -122,13 +122,16 @@ const timeToJail = rule<Reading>({
 function releaseLines({ standing, blockTime = 0, unjailCommand }: Reading): string[] {
   if (standing?.signing?.tombstoned) return ['it is tombstoned, so it can never be unjailed'];
   const until = standing?.signing?.jailedUntil ?? 0;
-  const when = until > blockTime ? `it can be unjailed from ${new Date(until).toISOString()}` : 'it can be unjailed now';
+  const when =
+    until > blockTime ? `it can be unjailed from ${new Date(until).toISOString()}` : 'it can be unjailed now';
   return [standing?.signing ? when : 'it stays jailed until it is unjailed', `to do that, run "${unjailCommand}"`];
 }
 
 function releaseValues({ standing, unjailCommand = '' }: Reading): Values {
   const { tombstoned: isForGood, jailedUntil } = standing?.signing ?? {};
-  return isForGood ? {} : { unjail_command: unjailCommand, ...(jailedUntil && { unjail_from: new Date(jailedUntil).toISOString() }) };
+  return isForGood
+    ? {}
+    : { unjail_command: unjailCommand, ...(jailedUntil && { unjail_from: new Date(jailedUntil).toISOString() }) };
 }
 
 export const jailed = rule<Reading>({
@@ -165,7 +168,11 @@ export const inactive = rule<Reading>({
   follows: ['jailed'],
   measure: ({ isActive }) => (isActive === undefined ? UNKNOWN : !isActive),
   describe: ({ name, chain, height, hasOptedIn }) => ({
-    lines: [`${name} is not in the active set of ${chain}`, 'it signs no blocks and earns no rewards', ...(hasOptedIn === false ? ['it has not opted in to this consumer chain'] : [])],
+    lines: [
+      `${name} is not in the active set of ${chain}`,
+      'it signs no blocks and earns no rewards',
+      ...(hasOptedIn === false ? ['it has not opted in to this consumer chain'] : []),
+    ],
     values: { height },
   }),
   recovery: ({ name, chain }) => `${name} is in the active set of ${chain} again`,

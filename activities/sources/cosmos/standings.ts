@@ -26,7 +26,9 @@ export class Standings {
         !this.underWay.has(validator) &&
         ((isNew && this.isStirring(validator, commit)) || this.isDue(validator, commit)),
     );
-    if (due.length === 0) return Promise.resolve();
+    // At a start, the provider's nodes have yet to be heard.
+    const provider = this.chain.provider?.pool;
+    if (due.length === 0 || (provider?.usable.length === 0 && !provider.isSettled)) return Promise.resolve();
     for (const validator of due) this.underWay.add(validator);
     return inParallel(due, 8, (validator) => this.lookUp(validator, commit)).finally(() => {
       for (const validator of due) this.underWay.delete(validator);
@@ -109,11 +111,18 @@ export class Standings {
 }
 
 /** The blocks in which to look for what has changed its standing since `last`. */
-function inspectionsFor({ address, standing }: Validator, last: NonNullable<ValidatorMemory['last']>, span: Run): Inspection[] {
+function inspectionsFor(
+  { address, standing }: Validator,
+  last: NonNullable<ValidatorMemory['last']>,
+  span: Run,
+): Inspection[] {
   const { staking, signing } = standing ?? {};
   if (signing?.tombstoned && last.tombstoned === false) {
     const proven = { validator: address, offence: 'double_sign' } as const;
-    return [{ of: 'evidence', ...span, proven }, { of: 'slashes', ...span, proven }];
+    return [
+      { of: 'evidence', ...span, proven },
+      { of: 'slashes', ...span, proven },
+    ];
   }
   if (signing && signing.jailedUntil > (last.jailedUntil ?? Infinity))
     return [{ of: 'slashes', ...span, proven: { validator: address, offence: 'missing_signature' } }];

@@ -75,12 +75,12 @@ export class Validator {
   /** Its part in a commit, when the commit alone tells. Only the set can tell a miss from being outside it. */
   stateIn(commit: Commit, members?: Member[]): BlockState | undefined {
     const { keys } = this.memory;
-  if (keys.length === 0) return 'unknown';
-  const slot = commit.slots.find(({ vote, address = '' }) => vote !== 'absent' && keys.includes(address));
-  if (slot?.vote === 'nil') return 'nil';
-  if (slot !== undefined) return keys.includes(commit.proposer) ? 'proposed' : 'signed';
-  if (commit.slots.every(({ vote }) => vote !== 'absent')) return 'inactive';
-  return members && (members.some(({ address }) => keys.includes(address)) ? 'missed' : 'inactive');
+    if (keys.length === 0) return 'unknown';
+    const slot = commit.slots.find(({ vote, address = '' }) => vote !== 'absent' && keys.includes(address));
+    if (slot?.vote === 'nil') return 'nil';
+    if (slot !== undefined) return keys.includes(commit.proposer) ? 'proposed' : 'signed';
+    if (commit.slots.every(({ vote }) => vote !== 'absent')) return 'inactive';
+    return members && (members.some(({ address }) => keys.includes(address)) ? 'missed' : 'inactive');
   }
 
   /** Reads its standing. A failure is kept in `failure`, and leaves the last standing in place. */
@@ -121,7 +121,9 @@ export class Validator {
     // Any other form of address is found by its bytes: an account's, one with an unusual prefix, or a consensus one.
     const all = await modules.validators.get();
     this.hasStaking = all !== undefined;
-    const found = all?.find((one) => [one.consensus, one.providerKey, parseAddress(one.operator)?.hex].includes(written.hex));
+    const found = all?.find((one) =>
+      [one.consensus, one.providerKey, parseAddress(one.operator)?.hex].includes(written.hex),
+    );
     if (found === undefined) return undefined;
     const answer = found.operator === operator ? direct : await modules.validator(found.operator, height);
     return typeof answer === 'string' ? undefined : answer;

@@ -51,7 +51,9 @@ export class NodePool<Client> {
 
   /** Nodes that answer for the right chain, in the order of the config. */
   get answering(): Node<Client>[] {
-    return [...this.nodes, ...this.borrowed].filter(({ answer }) => answer !== undefined && answer.chainId === this.chainId);
+    return [...this.nodes, ...this.borrowed].filter(
+      ({ answer }) => answer !== undefined && answer.chainId === this.chainId,
+    );
   }
 
   /** Nodes that can tell the present state of the chain. */
@@ -112,7 +114,12 @@ export class NodePool<Client> {
     await Promise.all(this.nodes.map((node) => this.keepAsking(node, interval, onChange, signal)));
   }
 
-  async keepAsking(node: Node<Client>, interval: Interval<Client>, onChange: (node: Node<Client>) => void, signal: AbortSignal): Promise<void> {
+  async keepAsking(
+    node: Node<Client>,
+    interval: Interval<Client>,
+    onChange: (node: Node<Client>) => void,
+    signal: AbortSignal,
+  ): Promise<void> {
     const bell = new Bell(signal);
     this.bells.set(node, bell);
     while (!signal.aborted) {

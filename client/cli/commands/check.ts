@@ -46,7 +46,8 @@ function warningsAbout(config: Config): string[] {
   const unheardAlerts = [...new Map(watched.map(({ chain, spec }) => [chain, spec.routes]))].flatMap(
     ([chain, routes]) => {
       const unheard = SEVERITIES.filter(
-        (severity) => severity !== 'info' && !routes.some((route) => takes(route, { rule: '', subject: chain }, severity)),
+        (severity) =>
+          severity !== 'info' && !routes.some((route) => takes(route, { rule: '', subject: chain }, severity)),
       );
       return unheard.length > 0 ? `no channel takes ${unheard.join(' or ')} alerts about ${chain}.` : [];
     },

@@ -18,7 +18,11 @@ export class Emptiness {
 }
 
 /** An empty block in a quiet time neither counts nor ends the run. */
-export function countEmptyProposals({ emptiness: { track } }: Chain, { record, memory }: Validator, { from, to }: Run): void {
+export function countEmptyProposals(
+  { emptiness: { track } }: Chain,
+  { record, memory }: Validator,
+  { from, to }: Run,
+): void {
   for (let height = from; height <= to; height += 1) {
     if (record.at(height) !== 'proposed') continue;
     const before = Array.from({ length: BUSY.among }, (_, age) => height - 1 - age);

@@ -17,7 +17,9 @@ export function noteRounds({ memory, validators, watch }: Chain, { height, round
   );
   if (round === 0 || round > MOST_ROUNDS || height < 2 || !isWanted) return;
   const others = (memory.failedRounds ?? []).filter((one) => one.height !== height);
-  memory.failedRounds = [...others, { height, round, proposer }].sort((a, b) => a.height - b.height).slice(-MOST_WAITING);
+  memory.failedRounds = [...others, { height, round, proposer }]
+    .sort((a, b) => a.height - b.height)
+    .slice(-MOST_WAITING);
 }
 
 /** Looks into one block. False when none was waiting. */
@@ -30,7 +32,8 @@ export async function findFailedProposers(chain: Chain): Promise<boolean> {
   try {
     const turns = turnsOf(...(await Promise.all([setAt(height - 1), setAt(height)])), round) ?? [];
     // A block keeps its proposer when a later round takes it up again. If that is not among the turns, they are wrong.
-    for (const [failed, key] of turns.slice(0, Math.max(0, turns.indexOf(proposer))).entries()) tell(chain, key, height, failed, round);
+    for (const [failed, key] of turns.slice(0, Math.max(0, turns.indexOf(proposer))).entries())
+      tell(chain, key, height, failed, round);
   } catch (error) {
     if (!(error instanceof NoAnswer)) throw error;
     if (reader.pool.usable.length === 0) return false;

@@ -33,7 +33,12 @@ const metadata = z.object({
 /** By the chain's own account of it, or else by the custom that `uatom` is a millionth of ATOM, or else as it is. */
 export async function readCurrency(queries: Queries, denom: string, decimals?: number): Promise<Currency> {
   const answer = await queries.askOlder({
-    ...grpc('bank.v1beta1', 'DenomMetadata', bank.QueryDenomMetadataResponse, bank.QueryDenomMetadataRequest.encode({ denom })),
+    ...grpc(
+      'bank.v1beta1',
+      'DenomMetadata',
+      bank.QueryDenomMetadataResponse,
+      bank.QueryDenomMetadataRequest.encode({ denom }),
+    ),
     rest: `/cosmos/bank/v1beta1/denoms_metadata/${denom}`,
     shape: metadata,
     missing: /not found|client metadata/i,
@@ -63,13 +68,23 @@ export async function readUnclaimed(queries: Queries, operator: string, denom: s
   const [module, route] = ['distribution.v1beta1', '/cosmos/distribution/v1beta1'];
   const request = { validatorAddress: operator, delegatorAddress: await accountOf(queries, operator) };
   const commission = await queries.ask({
-    ...grpc(module, 'ValidatorCommission', distribution.QueryValidatorCommissionResponse, distribution.QueryValidatorCommissionRequest.encode(request)),
+    ...grpc(
+      module,
+      'ValidatorCommission',
+      distribution.QueryValidatorCommissionResponse,
+      distribution.QueryValidatorCommissionRequest.encode(request),
+    ),
     rest: `${route}/validators/${operator}/commission`,
     shape: z.object({ commission: z.object({ commission: coins }) }).transform((reply) => reply.commission.commission),
   });
   if (typeof commission === 'string') return undefined;
   const rewards = await queries.ask({
-    ...grpc(module, 'DelegationRewards', distribution.QueryDelegationRewardsResponse, distribution.QueryDelegationRewardsRequest.encode(request)),
+    ...grpc(
+      module,
+      'DelegationRewards',
+      distribution.QueryDelegationRewardsResponse,
+      distribution.QueryDelegationRewardsRequest.encode(request),
+    ),
     rest: `${route}/delegators/${request.delegatorAddress}/rewards/${operator}`,
     shape: z.object({ rewards: coins }).transform((reply) => reply.rewards),
     missing: /no delegation|does not exist|not found/i,

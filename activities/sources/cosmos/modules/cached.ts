@@ -15,4 +15,3 @@ export class Cached<T> {
     return this.latest.value;
   }
 }
-

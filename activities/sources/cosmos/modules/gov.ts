@@ -44,7 +44,11 @@ const titled = z.union([
         : titleIn(value),
   })),
   z
-    .object({ '@type': z.string().default(''), title: lenient(z.string()), content: lenient(z.object({ title: z.string() })) })
+    .object({
+      '@type': z.string().default(''),
+      title: lenient(z.string()),
+      content: lenient(z.object({ title: z.string() })),
+    })
     .transform((one) => ({ type: one['@type'], title: one.title ?? one.content?.title ?? '' })),
 ]);
 
@@ -61,7 +65,16 @@ const proposal: z.ZodType<Proposal> = z
     status: z.union([z.number(), z.string()]),
     votingEndTime: lenient(field.time),
     finalTallyResult: lenient(
-      z.object({ yes: votes, no: votes, abstain: votes, noWithVeto: votes, yesCount: votes, noCount: votes, abstainCount: votes, noWithVetoCount: votes }),
+      z.object({
+        yes: votes,
+        no: votes,
+        abstain: votes,
+        noWithVeto: votes,
+        yesCount: votes,
+        noCount: votes,
+        abstainCount: votes,
+        noWithVetoCount: votes,
+      }),
     ),
   })
   .refine(({ id, proposalId }) => (id ?? proposalId ?? 0n) > 0n)
@@ -72,7 +85,9 @@ const proposal: z.ZodType<Proposal> = z
     return {
       id: String(one.id ?? one.proposalId),
       title: oneLine(title, 120) || 'without a title',
-      status: STATUSES.find((name, number) => [number, `PROPOSAL_STATUS_${name.toUpperCase()}`].includes(status)) ?? 'unspecified',
+      status:
+        STATUSES.find((name, number) => [number, `PROPOSAL_STATUS_${name.toUpperCase()}`].includes(status)) ??
+        'unspecified',
       endsAt: one.votingEndTime ?? 0,
       tally: {
         yes: tally.yesCount ?? tally.yes ?? 0n,
@@ -100,7 +115,12 @@ export function readProposals(queries: Queries, which: 'open' | 'newest'): Promi
     const { QueryProposalsRequest: request, QueryProposalsResponse: reply } = VERSIONS[version];
     return queries.list(
       (pagination) => ({
-        ...grpc(`gov.${version}`, 'Proposals', reply, request.encode({ proposalStatus, voter: '', depositor: '', pagination })),
+        ...grpc(
+          `gov.${version}`,
+          'Proposals',
+          reply,
+          request.encode({ proposalStatus, voter: '', depositor: '', pagination }),
+        ),
         rest: `/cosmos/gov/${version}/proposals?proposal_status=${proposalStatus}&${restPage(pagination)}`,
         shape: page,
       }),
@@ -126,7 +146,9 @@ const OPTIONS = ['unspecified', 'yes', 'abstain', 'no', 'no_with_veto'];
 
 const option = z
   .union([z.number(), z.string()])
-  .transform((written) => OPTIONS.find((name, number) => [number, `VOTE_OPTION_${name.toUpperCase()}`].includes(written)));
+  .transform((written) =>
+    OPTIONS.find((name, number) => [number, `VOTE_OPTION_${name.toUpperCase()}`].includes(written)),
+  );
 
 const vote = z
   .object({ vote: z.object({ option: lenient(option), options: listOf(z.object({ option })) }) })

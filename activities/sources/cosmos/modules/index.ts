@@ -26,7 +26,8 @@ export class Modules {
 
   constructor({ every, provider }: Pick<CosmosOptions, 'every' | 'provider'>, pool: Pool, providerPool?: Pool) {
     this.queries = new Queries(pool);
-    this.provider = providerPool && new Provider(new Queries(providerPool), this.queries, provider?.consumer_id, 5 * every);
+    this.provider =
+      providerPool && new Provider(new Queries(providerPool), this.queries, provider?.consumer_id, 5 * every);
     this.home = this.provider?.queries ?? this.queries;
     this.params = new Cached(5 * every, () => slashing.readSlashingParams(this.queries));
   }

@@ -16,7 +16,13 @@ export function precompiledInfo(consensus: string): Call {
     data: SELECTORS.getSigningInfo + (parseAddress(consensus)?.hex ?? '').toLowerCase().padStart(2 * WORD, '0'),
     // The address in the first word is wrong before version 0.4.
     decode: ([, startHeight, , until, tombstoned, missedBlocksCounter]) => ({
-      valSigningInfo: { address: consensus, startHeight, missedBlocksCounter, tombstoned: tombstoned === 1n, jailedUntil: inSeconds(until) },
+      valSigningInfo: {
+        address: consensus,
+        startHeight,
+        missedBlocksCounter,
+        tombstoned: tombstoned === 1n,
+        jailedUntil: inSeconds(until),
+      },
     }),
   };
 }
@@ -42,7 +48,11 @@ function withStrings(words: bigint[]): object {
   return paramsOf(window, jail, [minSigned, doubleSign, downtime].map(stringAt));
 }
 
-function paramsOf(window: bigint | undefined, jail: bigint | undefined, [minSigned, doubleSign, downtime]: string[]): object {
+function paramsOf(
+  window: bigint | undefined,
+  jail: bigint | undefined,
+  [minSigned, doubleSign, downtime]: string[],
+): object {
   return {
     signedBlocksWindow: window,
     minSignedPerWindow: minSigned,

@@ -28,8 +28,20 @@ const PHASE_LAUNCHED = 3;
 const CONSUMER_CHAINS = question(
   ['provider', 'QueryConsumerChains', `consumer_chains/${PHASE_LAUNCHED}`],
   Uint8Array.of(1 << 3, PHASE_LAUNCHED),
-  (bytes) => ({ chains: fieldsOf(bytes, 1).map((one) => ({ chainId: stringOf(one, 1), consumerId: stringOf(one, 13) })) }),
-  z.object({ chains: listOf(z.object({ chainId: z.string(), consumerId: z.string().regex(/^\d{0,20}$/).default('') })) }),
+  (bytes) => ({
+    chains: fieldsOf(bytes, 1).map((one) => ({ chainId: stringOf(one, 1), consumerId: stringOf(one, 13) })),
+  }),
+  z.object({
+    chains: listOf(
+      z.object({
+        chainId: z.string(),
+        consumerId: z
+          .string()
+          .regex(/^\d{0,20}$/)
+          .default(''),
+      }),
+    ),
+  }),
 );
 
 const CONSUMER_PARAMS = question(
@@ -39,7 +51,15 @@ const CONSUMER_PARAMS = question(
     const [params] = fieldsOf(bytes, 1);
     return { params: { softOptOutThreshold: stringOf(params, 10), consumerId: stringOf(params, 14) } };
   },
-  z.object({ params: z.object({ softOptOutThreshold: z.string().default(''), consumerId: z.string().regex(/^\d{0,20}$/).default('') }) }),
+  z.object({
+    params: z.object({
+      softOptOutThreshold: z.string().default(''),
+      consumerId: z
+        .string()
+        .regex(/^\d{0,20}$/)
+        .default(''),
+    }),
+  }),
 );
 
 /** From each validator's consensus address on the provider to that on the consumer. Both bear the provider's prefix. */
@@ -48,7 +68,10 @@ const pairsOf = (method: string, route: string, id: string): Question<Map<string
     ['provider', method, route],
     messageWith(id),
     (bytes) => ({
-      pairValConAddr: fieldsOf(bytes, 1).map((one) => ({ providerAddress: stringOf(one, 1), consumerAddress: stringOf(one, 2) })),
+      pairValConAddr: fieldsOf(bytes, 1).map((one) => ({
+        providerAddress: stringOf(one, 1),
+        consumerAddress: stringOf(one, 2),
+      })),
     }),
     z
       .object({ pairValConAddr: z.array(z.object({ providerAddress: field.address, consumerAddress: field.address })) })
@@ -102,7 +125,8 @@ export class Provider {
 
   private async fetchPairs(): Promise<Map<string, string> | undefined> {
     const [id, chainId] = [await this.consumerId.get(), this.chainId];
-    const byId = id && (await this.queries.ask(pairsOf('QueryAllPairsValConsAddrByConsumer', `address_pairs/${id}`, id)));
+    const byId =
+      id && (await this.queries.ask(pairsOf('QueryAllPairsValConsAddrByConsumer', `address_pairs/${id}`, id)));
     const route = `consumer_chain_id?chain_id=${encodeURIComponent(chainId)}`;
     const byChainId = pairsOf('QueryAllPairsValConAddrByConsumerChainID', route, chainId);
     return valueOf(byId && byId !== 'absent' ? byId : await this.queries.ask(byChainId));
@@ -151,7 +175,11 @@ export class Provider {
 
   private async fetchSoftOptOut(): Promise<number> {
     const params = valueOf(await this.consumer.askOlder(CONSUMER_PARAMS))?.params;
-    return Number(params?.softOptOutThreshold ?? (await readOldParam(this.consumer, 'ccvconsumer', 'SoftOptOutThreshold'))) || 0;
+    return (
+      Number(
+        params?.softOptOutThreshold ?? (await readOldParam(this.consumer, 'ccvconsumer', 'SoftOptOutThreshold')),
+      ) || 0
+    );
   }
 }
 

@@ -69,7 +69,11 @@ export class Queries {
   async list<T>(
     questionOf: (page: PageRequest) => Question<Page<T>>,
     height = 0,
-    { limit = 200n, reverse = false, isEnough }: { limit?: bigint; reverse?: boolean; isEnough?: (items: T[]) => boolean } = {},
+    {
+      limit = 200n,
+      reverse = false,
+      isEnough,
+    }: { limit?: bigint; reverse?: boolean; isEnough?: (items: T[]) => boolean } = {},
   ): Promise<Answer<T[]>> {
     const all = { value: [] as T[], height };
     for (let [page, key]: [number, Uint8Array] = [0, new Uint8Array()]; page < MOST_PAGES; page += 1) {

@@ -60,12 +60,20 @@ export async function readSlashingParams(queries: Queries): Promise<SlashingPara
     shape: z.object({ params }).transform((reply) => reply.params),
   };
   const older = { ...amino('slashing/parameters'), rest: '/slashing/parameters', shape: params };
-  return valueOf(await queries.ask(modern)) ?? (await fromParamsModule(queries)) ?? valueOf(await queries.askOlder(older));
+  return (
+    valueOf(await queries.ask(modern)) ?? (await fromParamsModule(queries)) ?? valueOf(await queries.askOlder(older))
+  );
 }
 
 async function fromParamsModule(queries: Queries): Promise<SlashingParams | undefined> {
   const found: Record<string, string | undefined> = {};
-  for (const key of ['SignedBlocksWindow', 'MinSignedPerWindow', 'DowntimeJailDuration', 'SlashFractionDoubleSign', 'SlashFractionDowntime']) {
+  for (const key of [
+    'SignedBlocksWindow',
+    'MinSignedPerWindow',
+    'DowntimeJailDuration',
+    'SlashFractionDoubleSign',
+    'SlashFractionDowntime',
+  ]) {
     const value = await readOldParam(queries, 'slashing', key);
     if (value === undefined && key === 'SignedBlocksWindow') return undefined;
     found[key.replace(/^./, (first) => first.toLowerCase())] = value;
@@ -101,7 +109,11 @@ const one = z
   .refine((found) => Object.values(found).some(Boolean));
 const page = pageOf('info', z.array(info));
 
-export async function readSigningInfo(queries: Queries, consensus: string, height: number): Promise<Answer<SigningInfo>> {
+export async function readSigningInfo(
+  queries: Queries,
+  consensus: string,
+  height: number,
+): Promise<Answer<SigningInfo>> {
   const request = slashing.QuerySigningInfoRequest.encode({ consAddress: consensus });
   const answer = await queries.ask(
     {
@@ -123,10 +135,19 @@ export async function readSigningInfo(queries: Queries, consensus: string, heigh
   return typeof older === 'string' ? older : older.value ? { ...older, value: older.value } : 'missing';
 }
 
-export async function readSigningInfos(queries: Queries, height: number, isSample = false): Promise<Answer<SigningInfo[]>> {
+export async function readSigningInfos(
+  queries: Queries,
+  height: number,
+  isSample = false,
+): Promise<Answer<SigningInfo[]>> {
   const answer = await queries.list(
     (pagination) => ({
-      ...grpc(MODULE, 'SigningInfos', slashing.QuerySigningInfosResponse, slashing.QuerySigningInfosRequest.encode({ pagination })),
+      ...grpc(
+        MODULE,
+        'SigningInfos',
+        slashing.QuerySigningInfosResponse,
+        slashing.QuerySigningInfosRequest.encode({ pagination }),
+      ),
       rest: `/cosmos/slashing/v1beta1/signing_infos?${restPage(pagination)}`,
       shape: page,
     }),

@@ -59,7 +59,10 @@ export async function readValidator(queries: Queries, operator: string, height: 
     height,
   );
   if (answer !== 'absent') return answer;
-  const question = { ...amino('staking/validator', { ValidatorAddr: operator }), rest: `/staking/validators/${operator}` };
+  const question = {
+    ...amino('staking/validator', { ValidatorAddr: operator }),
+    rest: `/staking/validators/${operator}`,
+  };
   return queries.askOlder({ ...question, shape: older, missing: MISSING }, height);
 }
 
@@ -100,5 +103,7 @@ export async function readStakingParams(queries: Queries): Promise<z.output<type
     shape: z.object({ params }).transform((reply) => reply.params),
   });
   if (answer !== 'absent') return valueOf(answer);
-  return valueOf(await queries.askOlder({ ...amino('staking/parameters'), rest: '/staking/parameters', shape: params }));
+  return valueOf(
+    await queries.askOlder({ ...amino('staking/parameters'), rest: '/staking/parameters', shape: params }),
+  );
 }

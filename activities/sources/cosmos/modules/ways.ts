@@ -42,7 +42,11 @@ export function byAbci(client: CosmosClient, { abci, missing }: Question<unknown
   };
 }
 
-const restError = z.object({ code: z.number().optional(), message: z.string().optional(), error: z.string().optional() });
+const restError = z.object({
+  code: z.number().optional(),
+  message: z.string().optional(),
+  error: z.string().optional(),
+});
 
 export function byRest(endpoint: Endpoint, address: string, missing?: RegExp, signal?: AbortSignal): Way {
   const [path, search] = address.split('?');
@@ -72,7 +76,9 @@ export function byPrecompile(rpc: JsonRpc, evm: NonNullable<Question<unknown>['e
   return async (height) => {
     const block = height > 0 ? `0x${height.toString(16)}` : 'latest';
     try {
-      const words = (await rpc.call('eth_call', [{ to: evm.to, data: evm.data }, block], returned)).match(/[\da-f]{64}/gi);
+      const words = (await rpc.call('eth_call', [{ to: evm.to, data: evm.data }, block], returned)).match(
+        /[\da-f]{64}/gi,
+      );
       if (words === null) return { denial: 'absent', code: 0, words: 'the precompile is not enabled' };
       return { decode: () => evm.decode(words.map((word) => BigInt(`0x${word}`))) };
     } catch (error) {

@@ -6,7 +6,7 @@ const tagOf = (number: number): number => (number << 3) | WireType.Bytes;
 /** Every value of one field that holds bytes, a string or a message. */
 export function fieldsOf(message: Uint8Array | undefined, number: number): Uint8Array[] {
   const found: Uint8Array[] = [];
-  for (const reader = new BinaryReader(message ?? new Uint8Array()); reader.pos < reader.len; ) {
+  for (const reader = new BinaryReader(message ?? new Uint8Array()); reader.pos < reader.len;) {
     const tag = reader.uint32();
     if (tag === tagOf(number)) found.push(reader.bytes());
     else reader.skipType(tag & 7);
@@ -20,5 +20,7 @@ export function stringOf(message: Uint8Array | undefined, number: number): strin
 
 /** A message whose fields, from the first on, are these strings. */
 export function messageWith(...strings: string[]): Uint8Array {
-  return strings.reduce((writer, one, index) => writer.uint32(tagOf(index + 1)).string(one), BinaryWriter.create()).finish();
+  return strings
+    .reduce((writer, one, index) => writer.uint32(tagOf(index + 1)).string(one), BinaryWriter.create())
+    .finish();
 }

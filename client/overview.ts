@@ -27,7 +27,21 @@ export interface ChainOverview {
   height: number | null;
   chain_id?: string | null;
   blocks_to_backfill?: number;
-  nodes: { name: string; usable: boolean; height: number | null; version: string | null; problem: string | null }[];
+  nodes: {
+    name: string;
+    usable: boolean;
+    height: number | null;
+    version: string | null;
+    peers?: number | null;
+    problem: string | null;
+    ports?: Record<string, string>;
+  }[];
+  public_nodes?: number;
+  /** Those in their voting period, with each validator's vote: `none`, or null while that is not known. */
+  proposals?: { id: string; title: string; voting_ends_at: string; votes: Record<string, string | null> }[] | null;
+  upgrade?: { name: string; height: number; expected_at: string | null; reached: boolean } | null;
+  accounts?: { name: string; address: string; balance: string | null }[];
+  whole_set?: { validators: number | null; active: number | null; window: number; blocks_to_backfill: number };
   validators: ValidatorOverview[];
   checked_at: string | null;
 }

@@ -13,6 +13,7 @@ import { log } from '../log';
 import { registry, typeOf } from '../registry';
 import { heartbeating, statusOf } from '../temporal';
 import { pause } from '../waiting';
+import type { Subscriber, Subscribers } from './wording';
 
 /** How long the monitors get, after a start, to learn what ended while nobody watched. */
 const CATCHING_UP = 10 * SECOND;
@@ -33,12 +34,23 @@ export function channelActivities({ config, store, client }: Dependencies): Chan
     return open !== undefined && rank(open.severity) >= rank(severity) && !open.muted && !open.acknowledged;
   }
 
+  /** A report without its mentions is better than none. */
+  async function subscribersOf(channel: string, { notifications, at }: Parcel): Promise<Subscribers | undefined> {
+    if (!notifications.some(({ concerns }) => concerns)) return undefined;
+    const all = await store.community.subscriptions(channel, at).catch(() => []);
+    return (chain, validator): Subscriber[] =>
+      all
+        .filter((one) => one.validator === validator && one.chain === chain)
+        .map((one) => ({ id: one.user_id, name: one.user_name }));
+  }
+
   async function attempt({ name, fingerprint }: ChannelSpec, parcel: Parcel): Promise<Outcome> {
     const channel = config.channel(name, fingerprint);
     if (channel === undefined) return { result: 'retry', detail: "the channel is not in this worker's config" };
     try {
       const signal = Context.current().cancellationSignal;
-      return await typeOf(registry.channels, channel).send(channel.options, parcel, { signal, isWanted });
+      const subscribers = await subscribersOf(name, parcel);
+      return await typeOf(registry.channels, channel).send(channel.options, parcel, { signal, isWanted, subscribers });
     } catch (error) {
       return { result: 'retry', detail: oneLine(messageOf(error), 300) };
     }

@@ -53,6 +53,8 @@ export interface Listener {
 }
 
 export interface Bot<Options> {
+  /** Whether its channel mentions those who subscribe to a validator. */
+  canMention?: boolean;
   /** The credential that it listens with, or nothing when this channel takes no commands. */
   accountOf(options: Options): string | undefined;
   /** All of `chats` have the same account. What it throws counts as a hangup. */

@@ -5,9 +5,12 @@ import type { Severity } from '../../config/severity';
 import type { Manner, Outcome, Parcel } from '../../workflows/contract/delivery';
 import type { Notification } from '../../workflows/contract/notifications';
 import type { Bot } from './bot';
+import type { Subscribers } from './wording';
 
 export interface Sending {
   signal: AbortSignal;
+  /** Absent unless the parcel holds a report on a whole set. */
+  subscribers?: Subscribers;
   /** Whether the alert still calls for someone: it has not ended or eased, and nobody has answered it. */
   isWanted(notification: Notification): Promise<boolean>;
 }

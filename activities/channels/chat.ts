@@ -2,7 +2,7 @@
 import type { Outcome, Parcel } from '../../workflows/contract/delivery';
 import type { Request } from './bot';
 import { inSteps } from './channel';
-import { type Line, together } from './wording';
+import { type Line, type Subscribers, together } from './wording';
 
 const MOST_IN_FULL = 4;
 
@@ -23,6 +23,7 @@ interface Service {
   /** Leaves room for the mentions. */
   split(lines: Line[]): Line[][];
   hasButtons: boolean;
+  subscribers?: Subscribers;
   post(message: ChatMessage, index: number): Promise<Outcome>;
 }
 
@@ -36,11 +37,13 @@ export function sendToChat(parcel: Parcel, service: Service): Promise<Outcome> {
     { label: 'Acknowledge', data: `ack:${open?.id}` },
     { label: 'Mute 1 h', data: `mute:${open?.id}` },
   ];
-  const messages = service.split(together(notifications, at, MOST_IN_FULL)).map((lines, index, all) => ({
-    lines,
-    calls: index === 0 && urgent.length > 0,
-    buttons: index === all.length - 1 && open && service.hasButtons ? buttons : [],
-  }));
+  const messages = service
+    .split(together(notifications, at, MOST_IN_FULL, service.subscribers))
+    .map((lines, index, all) => ({
+      lines,
+      calls: index === 0 && urgent.length > 0,
+      buttons: index === all.length - 1 && open && service.hasButtons ? buttons : [],
+    }));
   return inSteps(messages, parcel, (message, index) => service.post(message, index));
 }
 

@@ -14,7 +14,19 @@ export interface Line {
   kind: 'text' | 'link' | 'footer';
   label?: string;
   text: string;
+  /** Subscribers, whom a chat mentions at the end of the line. */
+  mentions?: Subscriber[];
 }
+
+export interface Subscriber {
+  id: string;
+  name: string;
+}
+
+/** Those of a validator. */
+export type Subscribers = (chain: string, validator: string) => Subscriber[];
+
+const MOST_MENTIONS_A_LINE = 10;
 
 export const plain = (text: string, label?: string): Line => ({
   kind: 'text',
@@ -36,15 +48,27 @@ export function headlineOf({ lines, summary }: Notification): string {
 }
 
 /** Who and what, then one sentence a line, then the link. */
-export function inFull(notification: Notification, now: number): Line[] {
-  const { lines, link, rule, incident } = notification;
+export function inFull(notification: Notification, now: number, subscribers?: Subscribers): Line[] {
+  const { lines, link, rule, incident, chain, concerns } = notification;
   return [
     plain(headlineOf(notification), labelOf(notification)),
-    ...lines.slice(1).map((line) => plain(`${capitalize(line)}.`)),
+    ...lines
+      .slice(1)
+      .flatMap((line, index) =>
+        mentioning(plain(`${capitalize(line)}.`), subscribers?.(chain, concerns?.[index + 1] ?? '') ?? []),
+      ),
     ...lateness(notification, now),
     ...(link ? [{ kind: 'link' as const, text: link }] : []),
     { kind: 'footer', text: `${rule}, incident ${incident}` },
   ];
+}
+
+/** Many subscribers take further lines, between which a message can be split. */
+function mentioning(line: Line, subscribers: Subscriber[]): Line[] {
+  const groups = split(subscribers, ({ length }) => length <= MOST_MENTIONS_A_LINE);
+  return groups.length === 0
+    ? [line]
+    : groups.map((mentions, index) => ({ ...(index === 0 ? line : plain('')), mentions }));
 }
 
 function lateness({ at }: Notification, now: number): Line[] {
@@ -58,9 +82,14 @@ export function mostUrgentFirst(notifications: Notification[]): Notification[] {
 }
 
 /** Several notifications as one message: in full while they are few, and else one line each under a count. */
-export function together(notifications: Notification[], now: number, mostInFull: number): Line[] {
+export function together(
+  notifications: Notification[],
+  now: number,
+  mostInFull: number,
+  subscribers?: Subscribers,
+): Line[] {
   const sorted = mostUrgentFirst(notifications);
-  const apart = (some: Notification[]): Line[] => some.flatMap((one) => [plain(''), ...inFull(one, now)]);
+  const apart = (some: Notification[]): Line[] => some.flatMap((one) => [plain(''), ...inFull(one, now, subscribers)]);
   if (sorted.length <= mostInFull) return apart(sorted).slice(1);
 
   // An event has no place but this message, while `status` tells more of an incident.

@@ -27,6 +27,8 @@ export interface ChainType<Options = unknown> extends Kind {
   declarations: Record<string, Declaration[]>;
   rules: RuleSet;
   subjects(chain: string, options: Options): Subject[];
+  /** Whether these options follow every validator of the chain. */
+  hasWholeSet?(options: Options): boolean;
   /** Reads until `watch.signal` aborts. It returns earlier to be started afresh. */
   watch(options: Options, watch: Watch): Promise<void>;
   /** Tries every node and validator once. */

@@ -6,33 +6,10 @@ import { SEVERITIES, type Severity } from '../../config/severity';
 import { meantBy } from '../../config/suggest';
 import { count, oneLine } from '../../config/text';
 import type { Notification } from '../../workflows/contract/notifications';
-import type { Control } from '../control';
-import type { Health } from '../health';
 import { ack, describeMute, describeStanding, mute, type Muting, unmute } from '../operations';
-
-const MOST_LISTED = 20;
-
-export interface Asking {
-  args: string;
-  /** For the history. */
-  by: string;
-  userId: string;
-  /** Those of the chat. Absent when it has all. */
-  chains?: string[];
-  /** For a button: the alerts in its message. */
-  alerts?: Notification[];
-  control: Control;
-  health: Health;
-}
-
-interface ChatCommand {
-  name: string;
-  about: string;
-  takes?: string;
-  /** `change` is for admins. `look` is for anyone in a private chat. */
-  needs?: 'look' | 'change';
-  run(asking: Asking): Line[] | Promise<Line[]>;
-}
+import { type Asking, atMost, type ChatCommand, say } from './command';
+import { COMMUNITY_COMMANDS } from './community';
+import { subscribed } from './community/subscriptions';
 
 const MUTE_ARGS = '[SEVERITY…] [DURATION]';
 
@@ -40,15 +17,20 @@ export const COMMANDS: ChatCommand[] = [
   {
     name: 'start',
     about: 'Say what this bot is',
-    run: ({ userId }) => say([`This is nightduty, the on-call monitor. Your user id is ${userId}. Try /help.`]),
+    run: ({ user }) => say([`This is nightduty, the on-call monitor. Your user id is ${user.id}. Try /help.`]),
   },
   {
     name: 'help',
     about: 'List the commands',
-    run: () => COMMANDS.map(({ name, takes, about }) => plain(about, `/${name}${takes ? ` ${takes}` : ''}`)),
+    run: help,
   },
   { name: 'ping', about: 'Check that the bot is listening', run: () => say(['Pong.']) },
-  { name: 'status', about: "Show open incidents, mutes and nightduty's own health", needs: 'look', run: status },
+  {
+    name: 'status',
+    about: "Show open incidents, mutes, nightduty's own health and your subscriptions",
+    needs: 'look',
+    run: status,
+  },
   {
     name: 'ack',
     takes: '[INCIDENT…]',
@@ -77,15 +59,24 @@ export const COMMANDS: ChatCommand[] = [
     run: (asking) => muteEach(undefined, asking),
   },
   { name: 'unmuteall', about: 'End every mute', needs: 'change', run: (asking) => unmuteEach(undefined, asking) },
+  ...COMMUNITY_COMMANDS,
 ];
 
-export function say(sentences: string[]): Line[] {
-  return atMost(sentences.map((sentence) => [plain(sentence)]));
-}
+/** What `/status` is to those who may not see the operator's. */
+export const OWN_STATUS: ChatCommand = {
+  name: 'status',
+  about: 'Show the validators that you have subscribed to',
+  async run(asking) {
+    const lines = await subscribed(asking);
+    return lines.length > 0 ? lines : say(['You have no subscriptions. Try /subscribe.']);
+  },
+};
 
-function atMost(entries: Line[][]): Line[] {
-  const more = entries.length - MOST_LISTED;
-  return [...entries.slice(0, MOST_LISTED).flat(), ...(more > 0 ? [plain(`And ${more} more.`)] : [])];
+function help({ isPublic, sets }: Asking): Line[] {
+  const here = COMMANDS.filter(({ needs, isCommunity }) => (isCommunity ? sets.length > 0 : !(isPublic && needs)));
+  return [...here, ...(isPublic ? [OWN_STATUS] : [])].map(({ name, takes, about }) =>
+    plain(about, `/${name}${takes ? ` ${takes}` : ''}`),
+  );
 }
 
 const wordsOf = (args: string): string[] => args.toLowerCase().match(/[^\s,]+/g) ?? [];
@@ -143,7 +134,8 @@ async function acknowledge({ control, args, by, chains, alerts = [] }: Asking): 
   return say(data.length > 0 ? lines : [ids.length > 0 ? 'No such incident is open.' : 'No incident is open.']);
 }
 
-async function status({ health, chains }: Asking): Promise<Line[]> {
+async function status(asking: Asking): Promise<Line[]> {
+  const { health, chains } = asking;
   const [overview, faults] = await Promise.all([health.overview(), health.faults()]);
   const isHere = (chain: string): boolean => chains?.includes(chain) ?? true;
   const incidents = overview.incidents.filter(({ chain }) => isHere(chain));
@@ -159,5 +151,6 @@ async function status({ health, chains }: Asking): Promise<Line[]> {
     ),
     ...say(mutes.length > 0 ? mutes.map((one) => `Muted: ${describeMute(one)}.`) : ['Nothing is muted.']),
     ...(faults.length > 0 ? atMost(faults.map((fault) => [plain(`${fault}.`, 'FAULT')])) : say([well])),
+    ...(await subscribed(asking).catch(() => [])),
   ];
 }

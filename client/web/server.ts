@@ -8,6 +8,7 @@ import { codeOf, messageOf } from '../../config/text';
 import type { Health } from '../health';
 import { readBlocks } from './blocks';
 import type { HttpProblem } from './problem';
+import { readValidators } from './validators';
 
 export interface WebDependencies {
   config: LiveConfig;
@@ -50,6 +51,10 @@ export async function startWeb({ config, store, health }: WebDependencies): Prom
   });
 
   app.get('/api/v1/status', () => health.overview());
+
+  app.get<{ Params: { chain: string } }>('/api/v1/chains/:chain/validators', ({ params }) =>
+    readValidators(store, params.chain),
+  );
 
   app.get<{ Params: { chain: string; address: string } }>(
     '/api/v1/chains/:chain/validators/:address/blocks',

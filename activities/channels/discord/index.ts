@@ -18,10 +18,11 @@ export const discordChannel = channelType({
   crossCheck,
   manner: () => ({ gathers: true, digests: true, rates: RATES }),
 
-  send: (options, parcel, { signal }) =>
+  send: (options, parcel, { signal, subscribers }) =>
     sendToChat(parcel, {
       split: inParts,
       hasButtons: options.commands,
+      subscribers,
       async post(message, index) {
         const { webhook, channel, mentions } = options;
         const json = payloadOf(message, mentions);
@@ -37,5 +38,5 @@ export const discordChannel = channelType({
       },
     }),
 
-  bot: { accountOf: ({ commands, token }) => (commands ? token : undefined), listen },
+  bot: { canMention: true, accountOf: ({ commands, token }) => (commands ? token : undefined), listen },
 });

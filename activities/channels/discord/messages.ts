@@ -12,10 +12,10 @@ function escape(text: string): string {
   return text.replace(/[\\*_~`|<>[\]]|^[#-]|:(?=\/\/)/g, '\\$&').replace(/@(?=everyone|here|[!&]?\d)/gi, '@\u200b');
 }
 
-function markUp({ kind, label, text }: Line): string {
+function markUp({ kind, label, text, mentions = [] }: Line): string {
   if (kind === 'link') return `<${text}>`;
   if (kind === 'footer') return `-# \`${text}\``;
-  return `${label ? `**${label}**  ` : ''}${escape(text)}`;
+  return `${label ? `**${label}**  ` : ''}${escape(text)}${mentions.map(({ id }) => ` <@${id}>`).join('')}`;
 }
 
 const contentOf = (lines: Line[]): string => lines.map(markUp).join('\n');
@@ -32,7 +32,7 @@ export function payloadOf({ lines, calls, buttons }: ChatMessage, mentions: stri
     content: `${contentOf(lines)}\n${called.join(' ')}`.trim(),
     allowed_mentions: {
       parse: called.some((mention) => mention.startsWith('@')) ? ['everyone'] : [],
-      users: ids(/^<@(\d+)/),
+      users: [...new Set([...ids(/^<@(\d+)/), ...lines.flatMap((line) => line.mentions?.map(({ id }) => id) ?? [])])],
       roles: ids(/^<@&(\d+)/),
     },
     flags: SUPPRESS_EMBEDS,

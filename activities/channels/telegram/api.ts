@@ -51,7 +51,7 @@ export class Telegram {
 
   async post(chat: string | number, topic: number | undefined, message: ChatMessage): Promise<Outcome> {
     const { lines, calls, buttons } = message;
-    const mentions = calls ? this.options.mentions.map(mentionOf).join(' ') : '';
+    const mentions = calls ? this.options.mentions.map((user) => mentionOf(user)).join(' ') : '';
     const keys = buttons.map(({ label, data }) => ({ text: label, callback_data: data }));
     const json = {
       chat_id: chat,

@@ -18,12 +18,13 @@ export const telegramChannel = channelType({
     rates: /^\d/.test(chat) ? [EVERY_CHAT] : [EVERY_CHAT, A_GROUP],
   }),
 
-  send: (options, parcel, { signal }) =>
+  send: (options, parcel, { signal, subscribers }) =>
     sendToChat(parcel, {
       split: inParts,
       hasButtons: options.commands,
+      subscribers,
       post: (message) => new Telegram(options, signal).post(options.chat, topicOf(options), message),
     }),
 
-  bot: { accountOf: ({ commands, token }) => (commands ? token : undefined), listen: poll },
+  bot: { canMention: true, accountOf: ({ commands, token }) => (commands ? token : undefined), listen: poll },
 });

@@ -1,7 +1,7 @@
 import { escapeTags, type Line, split } from '../wording';
 
-/** Telegram's limits are 4,096 characters and 100 entities. The rest is room for mentions. */
-const MOST = { characters: 3600, entities: 88 };
+/** Telegram's limits are 4,096 characters, 100 entities and 50 mentions. The rest is room for the operator's mentions. */
+const MOST = { characters: 3600, entities: 88, mentions: 40 };
 
 /** Telegram links mentions, commands and addresses even in plain text, but not inside code. */
 const LINKED = /[@/#$]\p{L}|[@/][\d_]|[\p{L}\d]\.\p{L}{2}|:\/\//u;
@@ -17,10 +17,11 @@ function asPlainText(text: string): string {
   return `${part(0, first)} <code>${part(first, last + 1)}</code> ${part(last + 1)}`.trim();
 }
 
-function markUp({ kind, label, text }: Line): string {
+function markUp({ kind, label, text, mentions = [] }: Line): string {
   if (kind === 'link') return escapeTags(text);
   if (kind === 'footer') return `<i>${escapeTags(text)}</i>`;
-  return `${label ? `<b>${escapeTags(label)}</b>  ` : ''}${asPlainText(text)}`;
+  const called = mentions.map(({ id, name }) => ` ${mentionOf(id, name)}`).join('');
+  return `${label ? `<b>${escapeTags(label)}</b>  ` : ''}${asPlainText(text)}${called}`;
 }
 
 export function htmlOf(lines: Line[]): string {
@@ -30,10 +31,13 @@ export function htmlOf(lines: Line[]): string {
 export function inParts(lines: Line[]): Line[][] {
   return split(lines, (part) => {
     const html = htmlOf(part);
-    return html.replace(/<\/?\w+>/g, '').length <= MOST.characters && html.split('</').length <= MOST.entities;
+    if (part.flatMap(({ mentions = [] }) => mentions).length > MOST.mentions) return false;
+    return html.replace(/<[^>]+>/g, '').length <= MOST.characters && html.split('</').length <= MOST.entities;
   });
 }
 
-export function mentionOf(user: string): string {
-  return user.startsWith('@') ? user : `<a href="tg://user?id=${user}">on call</a>`;
+export function mentionOf(user: string, name = 'on call'): string {
+  return user.startsWith('@')
+    ? user
+    : `<a href="tg://user?id=${user}">${escapeTags(name.replaceAll('@', '')) || 'subscriber'}</a>`;
 }

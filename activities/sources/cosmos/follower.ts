@@ -168,7 +168,7 @@ class Follower {
     // The first look is a baseline: what ended before it is not news.
     if (cursor > 0 && target > cursor) {
       memory.gaps.push({ from: cursor + 1, to: target, next: target, lost: 0 });
-      chain.noteEvidence(commit);
+      chain.noteOddities(commit);
     }
     if (cursor === 0) Object.assign(memory, { chainId: commit.chainId, series: memory.series || commit.chainId });
     memory.cursor = target;

@@ -24,6 +24,8 @@ export const cosmos: ChainType<CosmosOptions> = {
     })),
   ],
 
+  hasWholeSet: ({ whole_set }) => whole_set !== undefined,
+
   // CosmJS takes a third of a second to load, which commands that only read the config are spared.
   watch: async (options, watch) => (await import('./follower.js')).follow(options, watch),
   observe: async (options) => (await import('./observe.js')).observe(options),

@@ -1,14 +1,9 @@
 import { Store } from '../../../activities/store/store';
-import { count, formatNumber } from '../../../config/text';
+import { count } from '../../../config/text';
 import type { IncidentStatus } from '../../../workflows/contract/status';
 import { describeMute, describeStanding } from '../../operations';
-import {
-  type ChainOverview,
-  type Overview,
-  type ProbeOverview,
-  readOverview,
-  type ValidatorOverview,
-} from '../../overview';
+import { type Overview, type ProbeOverview, readOverview } from '../../overview';
+import { chainLines } from '../chain-lines';
 import { readWhereabouts } from '../config-file';
 import { connect } from '../connect';
 import { EXIT } from '../exit';
@@ -46,46 +41,7 @@ function incidentLines(incident: IncidentStatus): string[] {
   return [`  ${severity.toUpperCase().padEnd(8)}  ${id}  ${describeStanding(incident)}`, `    ${summary}`];
 }
 
-function chainLines({ name, chain_id, height, blocks_to_backfill, nodes, validators }: ChainOverview): string[] {
-  const heading = [
-    `${name}${chain_id ? ` (${chain_id})` : ''}`,
-    height === null ? 'no block read yet' : `height ${formatNumber(height)}`,
-    blocks_to_backfill && `${count(blocks_to_backfill, 'block')} to backfill`,
-  ];
-  const rows = [
-    ...validators.map((one) => [one.moniker || 'validator', one.address, describeValidator(one)]),
-    ...nodes.map((node) => [
-      'node',
-      node.name,
-      node.problem ?? (node.height === null ? 'not asked yet' : `at block ${formatNumber(node.height)}`),
-    ]),
-  ];
-  return [heading.filter(Boolean).join(', '), ...table(rows, '  ')];
-}
-
 function probeLines(heading: string, probes: ProbeOverview[]): string[] {
   const rows = probes.map(({ chain, name, summary }) => [`${chain}/${name}`, summary]);
   return rows.length > 0 ? [heading, ...table(rows, '  ')] : [];
-}
-
-function describeValidator(validator: ValidatorOverview): string {
-  const {
-    tombstoned,
-    jailed,
-    active,
-    missed_in_a_row: inARow,
-    missed_in_window: inWindow,
-    window,
-    jail_height,
-  } = validator;
-  if (tombstoned) return 'tombstoned';
-  if (jailed) return 'jailed';
-  if (active === false) return 'inactive';
-  if (!active || inARow === null) return 'unknown';
-  const facts = [
-    inARow > 0 ? `missed ${formatNumber(inARow)} in a row` : 'signing',
-    window && inWindow !== null && `${formatNumber(inWindow)} of ${formatNumber(window)} missed in the window`,
-    jail_height && `jailed in block ${formatNumber(jail_height)} if it goes on`,
-  ];
-  return facts.filter(Boolean).join(', ');
 }

@@ -40,7 +40,7 @@ async function modulesWith(answer) {
   );
   const { pool } = new Reader({ every: 1000, nodes: [{ name: 'node', rpc, rules: {} }], validators: [] });
   await pool.probe(pool.nodes[0]);
-  return new Modules(pool);
+  return new Modules({ every: 1000 }, pool);
 }
 
 const abciReply = (bytes) => ({
@@ -196,7 +196,13 @@ describeRecorded('replies of real chains', () => {
 
   test("the Hub's slashing parameters tolerate 9,500 misses", async () => {
     const modules = await modulesWith(() => file('rpc-abci-query/cosmoshub-slashing-params'));
-    expect(await modules.params.get()).toEqual({ window: 10_000, maxMissed: 9500, slashesForDowntime: true });
+    expect(await modules.params.get()).toEqual({
+      window: 10_000,
+      maxMissed: 9500,
+      jailMs: 600_000,
+      downtimeSlash: 0.01,
+      doubleSignSlash: 5,
+    });
   });
 
   test("a page of the Hub's validators", async () => {

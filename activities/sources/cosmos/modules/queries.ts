@@ -162,7 +162,7 @@ export function pageOf<T>(key: string, items: z.ZodType<T[]>): z.ZodType<Page<T>
   return z
     .looseObject({ pagination: z.object({ nextKey: bytes.nullish() }).nullish() })
     .transform((reply): unknown => ({ items: reply[key], next: reply.pagination?.nextKey ?? undefined }))
-    .pipe(z.object({ items: z.array(z.unknown()).pipe(items), next: z.instanceof(Uint8Array).optional() }));
+    .pipe(z.object({ items: items, next: z.instanceof(Uint8Array).optional() }));
 }
 
 /** Amino's lists go by page number. */

@@ -33,9 +33,10 @@ export class Seats {
     };
   }
 
-  /** Everyone who has a seat, or has had one. */
+  /** Everyone who has a seat, or has just lost one. */
   withoutStaking(): Entry[] {
-    return [...new Set([...this.byAddress.keys(), ...this.earlier.keys()])].map((address) => {
+    const seated = [...this.earlier.values()].filter(({ active }) => active).map(({ address }) => address);
+    return [...new Set([...this.byAddress.keys(), ...seated])].map((address) => {
       const seat = this.byAddress.get(address);
       return {
         address,

@@ -14,6 +14,8 @@ export interface ValidatorState {
   /** Its consensus address in hex. */
   address: string;
   power: number;
+  /** In percent. */
+  commission: number;
   bonded: boolean;
   jailed: boolean;
   tombstoned: boolean;
@@ -162,13 +164,14 @@ export class SimulatedChain extends EventEmitter<{ block: [] }> {
     }));
   }
 
-  private newValidator(index: number): SimulatedValidator {
+  newValidator(index: number): SimulatedValidator {
     return {
       moniker: `Validator ${index + 1}`,
       operator: bech32Of(this.options.operatorPrefix, hexOf(sha256(`operator ${index}`).subarray(0, 20))),
       ...keyFrom(`key ${index}`),
       keyType: '/cosmos.crypto.ed25519.PubKey',
       power: 1000,
+      commission: 5,
       ...{ bonded: true, jailed: false, tombstoned: false, jailedUntil: 0, startHeight: 0, missed: 0 },
       ...{ vote: 'commit', hasStake: true, ring: new Set(), offset: 0 },
     };

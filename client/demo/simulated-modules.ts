@@ -30,6 +30,10 @@ export function answerQuery(
       const { items, pagination } = pageOf(state, staking.QueryValidatorsRequest.decode(request).pagination);
       return staking.QueryValidatorsResponse.encode({ validators: items.map(validatorOf), pagination }).finish();
     }
+    case '/cosmos.staking.v1beta1.Query/Params':
+      return staking.QueryParamsResponse.encode(
+        staking.QueryParamsResponse.fromPartial({ params: { maxValidators: options.size, bondDenom: 'usim' } }),
+      ).finish();
     case '/cosmos.slashing.v1beta1.Query/SigningInfo': {
       const { consAddress } = slashing.QuerySigningInfoRequest.decode(request);
       const bytes = parseAddress(consAddress);
@@ -52,7 +56,7 @@ export function answerQuery(
   }
 }
 
-function pageOf<T>(
+export function pageOf<T>(
   all: T[],
   request: PageRequest | undefined,
 ): { items: T[]; pagination: { nextKey: Uint8Array; total: bigint } } {
@@ -64,7 +68,16 @@ function pageOf<T>(
   };
 }
 
-function validatorOf({ operator, moniker, key, keyType, jailed, bonded, power }: ValidatorState): Validator {
+function validatorOf({
+  operator,
+  moniker,
+  key,
+  keyType,
+  jailed,
+  bonded,
+  power,
+  commission,
+}: ValidatorState): Validator {
   return Validator.fromPartial({
     operatorAddress: operator,
     consensusPubkey: keyType === '' ? undefined : { typeUrl: keyType, value: PubKey.encode({ key }).finish() },
@@ -72,6 +85,7 @@ function validatorOf({ operator, moniker, key, keyType, jailed, bonded, power }:
     jailed,
     status: bonded ? BondStatus.BOND_STATUS_BONDED : BondStatus.BOND_STATUS_UNBONDING,
     tokens: `${power}000000`,
+    commission: { commissionRates: { rate: String(BigInt(commission) * 10n ** 16n) } },
   });
 }
 

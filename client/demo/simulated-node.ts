@@ -16,6 +16,9 @@ export class RpcFailure extends Error {}
 export class SimulatedNode {
   /** The validator whose key it holds. */
   signer: SimulatedValidator | undefined;
+  peers = 10;
+  /** Those that have subscribed to votes, of which the simulation has none. */
+  readonly voteSockets = new Set<WebSocket>();
   protected readonly server = createServer(
     (request, response) => void this.serve(request, response).catch(() => response.destroy()),
   );
@@ -90,6 +93,7 @@ export class SimulatedNode {
   protected answer(method: string, params: Params): object | Promise<object> {
     const { options } = this.chain;
     if (method === 'status') return this.status();
+    if (method === 'net_info') return { n_peers: String(this.peers) };
     if (method === 'abci_query') return this.abciQuery(params);
     const block = this.block(Number(params.height ?? this.height));
     const header = headerOf(block, options);
@@ -130,7 +134,10 @@ export class SimulatedNode {
         earliest_block_height: String(this.earliest),
         catching_up: false,
       },
-      validator_info: { address: this.signer?.address ?? '0'.repeat(40) },
+      validator_info: {
+        address: this.signer?.address ?? '0'.repeat(40),
+        voting_power: String(this.signer?.bonded ? this.signer.power : 0),
+      },
     };
   }
 
@@ -161,9 +168,9 @@ export class SimulatedNode {
 
   private subscribe(client: WebSocket): void {
     client.on('error', () => {});
-    client.on('close', () => this.subscribers.delete(client));
-    client.on('message', () => {
-      this.subscribers.add(client);
+    client.on('close', () => this.subscribers.delete(client) || this.voteSockets.delete(client));
+    client.on('message', (request: Buffer) => {
+      (request.includes("'Vote'") ? this.voteSockets : this.subscribers).add(client);
       client.send(JSON.stringify({ jsonrpc: '2.0', id: 1, result: {} }));
     });
   }

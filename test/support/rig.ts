@@ -69,8 +69,12 @@ export class Rig {
     return (await readOverview(this.store, Date.now())).chains[0];
   }
 
+  async blocks(address: string, from: number, to: number) {
+    return readBlocks(this.store, 'hub', address, { from, to });
+  }
+
   async states(address: string, from: number, to: number) {
-    return (await readBlocks(this.store, 'hub', address, { from, to })).map(({ state }) => state);
+    return (await this.blocks(address, from, to)).map(({ state }) => state);
   }
 
   async height() {
@@ -115,7 +119,7 @@ export class Rig {
 }
 
 /** A rig, not yet started, on a new simulated chain. `nodes` says how each node behaves. */
-export async function rig({ rules = {}, nodes: settings = [{}], simulation = {}, history = 30 } = {}) {
+export async function rig({ rules = {}, nodes: settings = [{}], simulation = {}, history = 30, keys = {} } = {}) {
   const simulated = testChain(simulation, history);
   const [alice, bob] = simulated.validators;
   const nodes: TestNode[] = [];
@@ -125,6 +129,7 @@ export async function rig({ rules = {}, nodes: settings = [{}], simulation = {},
     nodes: nodes.map(({ url }, index) => ({ name: `node-${index + 1}`, rpc: url })),
     validators: [alice.operator],
     rules: { ...QUIET_RULES, missed_in_a_row: { warning: 'off', critical: 3 }, ...rules },
+    ...keys,
   };
   const monitor = new Rig(hub);
   const chain = new Driver(simulated, () => monitor.height());

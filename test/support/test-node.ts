@@ -44,7 +44,7 @@ export class TestNode extends SimulatedNode {
   intercept:
     ((method: string, params: Params, usual: () => object | Promise<object>) => object | Promise<object>) | undefined;
   /** Answers an ABCI query in place of the modules, when it gives anything. */
-  interceptQuery: ((path: string) => AbciReply | undefined) | undefined;
+  interceptQuery: ((path: string, request: Uint8Array, height: number) => AbciReply | undefined) | undefined;
   /** Where a proxy puts it, and what the proxy asks for. */
   mount: { path: string; authorization?: string } = { path: '' };
   readonly calls: { method: string; params: Params }[] = [];
@@ -70,6 +70,18 @@ export class TestNode extends SimulatedNode {
 
   callsTo(method: string) {
     return this.calls.filter((call) => call.method === method);
+  }
+
+  tellVotes(results: object[]) {
+    for (const socket of this.voteSockets) for (const result of results) socket.send(JSON.stringify({ id: 1, result }));
+  }
+
+  patchStatus(patch: (status) => unknown) {
+    this.intercept = async (method, _, usual) => {
+      const reply = await usual();
+      if (method === 'status') patch(reply);
+      return reply;
+    };
   }
 
   refuse(refused: string, reason: string) {
@@ -104,7 +116,7 @@ export class TestNode extends SimulatedNode {
   }
 
   protected query(path: string, request: Uint8Array, height: number) {
-    return this.interceptQuery?.(path) ?? super.query(path, request, height);
+    return this.interceptQuery?.(path, request, height) ?? super.query(path, request, height);
   }
 
   private admits({ url = '', headers }: IncomingMessage, suffix: string) {

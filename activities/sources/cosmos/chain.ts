@@ -68,11 +68,6 @@ export class Chain {
     memory.validators = Object.fromEntries(this.validators.map((validator) => [validator.address, validator.memory]));
   }
 
-  /** Those of the config, the provider's included. */
-  get nodes(): CosmosNode[] {
-    return [...this.reader.pool.nodes, ...(this.provider?.pool.nodes ?? [])];
-  }
-
   private get tracks(): Track[] {
     return [this.times, this.emptiness, ...this.validators.map(({ record }) => record)].map(({ track }) => track);
   }

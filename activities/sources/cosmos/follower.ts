@@ -96,7 +96,9 @@ class Follower {
       reader.pool.run((node) => this.pollInterval(node), onStatus, signal),
       provider?.pool.run(() => options.every, onStatus, signal),
       ...[...this.sockets.values(), ...this.voteSockets.values()].map((socket) => socket.run()),
-      ...chain.nodes.map((node) => new SidePorts(node, signal).run(options.every, signal)),
+      ...[reader, provider ?? []]
+        .flat()
+        .flatMap(({ pool }) => pool.nodes.map((node) => new SidePorts(node, pool, signal).run(options.every, signal))),
       options.public_fallback && new Fallback(chain, options.public_fallback, follow).run(),
     ];
   }

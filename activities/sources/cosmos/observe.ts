@@ -46,8 +46,8 @@ async function lookingUp(subject: string, find: () => Promise<Found>): Promise<O
 }
 
 async function observeNodes({ pool }: Reader): Promise<Observation[]> {
-  await Promise.all(pool.nodes.flatMap((node) => [pool.probe(node), new SidePorts(node).tryOnce()]));
-  await Promise.all(pool.nodes.map((node) => pool.verify(node)));
+  await Promise.all(pool.nodes.map((node) => pool.probe(node)));
+  await Promise.all(pool.nodes.flatMap((node) => [pool.verify(node), new SidePorts(node, pool).tryOnce()]));
   return pool.nodes.map((node) => {
     const { name: subject, status, outage } = node;
     if (outage || !status) return { subject, ok: false, found: `cannot be read: ${outage?.error.message}` };

@@ -6,8 +6,10 @@ import type { Endpoint } from '../../http';
 import { pause } from '../../waiting';
 import { callNode } from '../nodes/json-rpc';
 import { NodeError } from '../nodes/node';
+import type { NodePool } from '../nodes/pool';
 import { Port } from '../nodes/ports';
 import { Scraper } from '../prometheus/scraper';
+import type { CosmosClient } from './client';
 import type { NodeOptions } from './config';
 import type { CosmosNode } from './reader';
 
@@ -28,6 +30,7 @@ export class SidePorts {
 
   constructor(
     private readonly node: CosmosNode,
+    private readonly pool: NodePool<CosmosClient>,
     private readonly signal?: AbortSignal,
   ) {
     const { metrics } = node.client.options;
@@ -36,11 +39,22 @@ export class SidePorts {
 
   /** Each port has a loop of its own, so that one that hangs delays no other. */
   async run(every: number, signal: AbortSignal): Promise<void> {
-    const repeat = async (turns: number, work: () => Promise<void>): Promise<void> => {
-      for (; !signal.aborted; await pause(turns * every, signal)) await work();
+    const repeat = async (turns: () => number, work: () => Promise<void>): Promise<void> => {
+      for (; !signal.aborted; await pause(turns() * every, signal)) await work();
     };
-    const ports = this.node.ports.slice(1).map((port) => repeat(TURNS.ports, () => this.tryPort(port)));
-    await Promise.all([...ports, repeat(TURNS.peers, () => this.countPeers())]).finally(() => this.scraper?.close());
+    const ports = this.node.ports.slice(1).map((port) =>
+      repeat(
+        () => TURNS.ports,
+        () => this.tryPort(port),
+      ),
+    );
+    await Promise.all([
+      ...ports,
+      repeat(
+        () => (this.node.peers === undefined ? 1 : TURNS.peers),
+        () => this.countPeers(),
+      ),
+    ]).finally(() => this.scraper?.close());
   }
 
   async tryOnce(): Promise<void> {
@@ -81,7 +95,7 @@ export class SidePorts {
   }
 
   private async countPeers(): Promise<void> {
-    if (this.hasPeersMetric) return;
+    if (this.hasPeersMetric || !this.pool.answering.includes(this.node)) return;
     const peers = await this.node.client.peers().catch((error: unknown) => {
       if (error instanceof NodeError) return null;
       throw error;

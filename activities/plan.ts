@@ -22,7 +22,7 @@ export function plannedChannels({ channels }: Config): { id: string; spec: Chann
 
 function specOf(name: string, channel: ChannelConfig): ChannelSpec {
   const manner = typeOf(registry.channels, channel).manner?.(channel.options);
-  return { name, fingerprint: fingerprintOf(channel.options), manner };
+  return { name, fingerprint: fingerprintOf(channel.options), manner, public: channel.public };
 }
 
 /** One for each account that takes commands, however many channels share it. */

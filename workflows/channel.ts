@@ -39,7 +39,7 @@ export async function channel(input: ChannelInput): Promise<void> {
   setHandler(defineQuery<ChannelStatus>(STATUS_QUERY), () => {
     const { spec, queue, failure, recent, ignored } = state;
     const [failures, problem] = [failure?.count ?? 0, failure?.reason];
-    return { name: spec.name, waiting: lengthOf(queue), failures, problem, recent, ignored };
+    return { name: spec.name, public: spec.public, waiting: lengthOf(queue), failures, problem, recent, ignored };
   });
   listen(
     {

@@ -23,7 +23,7 @@ export class RealNode {
     private readonly binary: string,
     readonly name: string,
     readonly home: string,
-    readonly ports: { p2p: number; rpc: number; rest: number; grpc: number },
+    readonly ports: { p2p: number; rpc: number; rest: number; grpc: number; metrics: number },
   ) {
     onCleanup(() => this.kill());
   }
@@ -43,7 +43,7 @@ export class RealNode {
   }
 
   configure(peers: RealNode[]) {
-    const { p2p, rpc, rest, grpc } = this.ports;
+    const { p2p, rpc, rest, grpc, metrics } = this.ports;
     const others = peers.filter((peer) => peer !== this).map(({ peer }) => peer);
     const config = `
       moniker = "${this.name}"
@@ -58,6 +58,9 @@ export class RealNode {
       addr_book_strict = false
       pex = false
       flush_throttle_timeout = "10ms"
+      [instrumentation]
+      prometheus = true
+      prometheus_listen_addr = "127.0.0.1:${metrics}"
       [consensus]
       timeout_propose = "1s"
       timeout_commit = "500ms"
@@ -74,8 +77,9 @@ export class RealNode {
     writeFileSync(join(this.home, 'config/app.toml'), app);
   }
 
-  start() {
-    this.process = new BoundProcess(this.binary, ['start', '--home', this.home], { HOME: this.home });
+  /** With the name of an upgrade, as the binary that carries it out. */
+  start(UPGRADE = '') {
+    this.process = new BoundProcess(this.binary, ['start', '--home', this.home], { HOME: this.home, UPGRADE });
   }
 
   /** A paused node keeps its connections, and its RPC port hangs. */
@@ -102,7 +106,7 @@ export class RealNode {
     return Number((await this.call('abci_info')).response.last_block_height ?? 0);
   }
 
-  /** Asks the REST port, which the product does not use, so that the two share no mistake. */
+  /** Asks the REST port, with no code of the product's, so that the two share no mistake. */
   rest(path: string, height: number) {
     return getJson(`http://127.0.0.1:${this.ports.rest}${path}`, { 'x-cosmos-block-height': String(height) });
   }
@@ -120,10 +124,10 @@ export class Network {
 
   private constructor(private readonly binary: string) {}
 
-  static async start(binary: string) {
+  static async start(binary: string, window = WINDOW) {
     const network = new Network(binary);
     for (const name of ['alice', 'bob', 'carol', 'dave']) network.nodes.push(await network.newNode(name));
-    await network.writeGenesis();
+    await network.writeGenesis(window);
     for (const node of network.nodes) {
       node.configure(network.nodes);
       node.start();
@@ -135,23 +139,29 @@ export class Network {
   }
 
   /** A second node with the same consensus key and no memory of what that key has signed. */
-  async startTwinOf(original: RealNode) {
+  async startTwinOf(original: RealNode, peers = this.nodes) {
     const twin = await this.newNode(`${original.name}-twin`);
     cpSync(join(original.home, 'config'), join(twin.home, 'config'), { recursive: true });
     rmSync(join(twin.home, 'config/node_key.json'));
     mkdirSync(join(twin.home, 'data'));
     writeFileSync(join(twin.home, 'data/priv_validator_state.json'), '{"height":"0","round":0,"step":0}');
-    twin.configure(this.nodes);
+    twin.configure(peers);
     twin.start();
     return twin;
   }
 
   private async newNode(name: string) {
-    const ports = { p2p: await freePort(), rpc: await freePort(), rest: await freePort(), grpc: await freePort() };
+    const ports = {
+      p2p: await freePort(),
+      rpc: await freePort(),
+      rest: await freePort(),
+      grpc: await freePort(),
+      metrics: await freePort(),
+    };
     return new RealNode(this.binary, name, join(this.folder, name), ports);
   }
 
-  private async writeGenesis() {
+  private async writeGenesis(window: number) {
     const keyring = ['--keyring-backend', 'test'];
     const genesisOf = ({ home }) => join(home, 'config/genesis.json');
     for (const node of this.nodes) {
@@ -159,7 +169,7 @@ export class Network {
       node.account = JSON.parse(await node.run('keys', 'add', 'operator', ...keyring, '--output', 'json')).address;
     }
     const genesis = readJson(genesisOf(this.nodes[0]));
-    const { auth, bank, genutil, slashing } = genesis.app_state;
+    const { auth, bank, genutil, gov, slashing } = genesis.app_state;
     auth.accounts = this.nodes.map(({ account }, index) => ({
       '@type': '/cosmos.auth.v1beta1.BaseAccount',
       address: account,
@@ -191,9 +201,10 @@ export class Network {
       transactions.push(transaction);
     }
     genutil.gen_txs = transactions;
+    Object.assign(gov.params, { voting_period: '15s', expedited_voting_period: '5s' });
     // gentx would refuse so short a jail time, though a node accepts it.
     Object.assign(slashing.params, {
-      signed_blocks_window: String(WINDOW),
+      signed_blocks_window: String(window),
       min_signed_per_window: MIN_SIGNED,
       downtime_jail_duration: '5s',
     });

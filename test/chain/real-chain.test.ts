@@ -4,7 +4,7 @@ import { cleanUp, eventually, onCleanup, sleep } from '../support/basics';
 import { UNPACED } from '../support/driver';
 import { tool } from '../support/needs';
 import { Nightduty } from '../support/nightduty';
-import { Pager } from '../support/pager';
+import { Pager, searching } from '../support/pager';
 import { CHAIN_ID, Network, type RealNode, WINDOW } from './network';
 
 const testChain = tool('TEST_CHAIN');
@@ -19,10 +19,7 @@ testChain.describe('a real Cosmos SDK chain', () => {
   /** What the API said of Dave's window, by the newest commit judged. */
   const windowCounts = new Map<number, number>();
 
-  // A busy machine makes healthy validators miss the odd block, so the story looks for messages and does not list all.
-  const all = (wanted) =>
-    pager.messages.filter((message) => Object.entries(wanted).every(([key, value]) => message[key] === value));
-  const last = (wanted) => eventually(() => all(wanted).at(-1), 120_000);
+  const { all, last } = searching(() => pager);
   const reach = (height: number) => eventually(async () => (await monitor.height()) >= height, 120_000);
   const counterAt = async (node: RealNode, height: number) => {
     const address = bech32Of('cosmosvalcons', node.consensusHex);
@@ -89,7 +86,10 @@ testChain.describe('a real Cosmos SDK chain', () => {
     await reach(Number(first.values.height) + WINDOW - 12);
     const stoppedAt = await alice.height();
     await dave.kill();
-    await last({ status: 'firing', rule: 'jailed', subject: dave.operator });
+    const { summary } = await last({ status: 'firing', rule: 'jailed', subject: dave.operator });
+    expect(summary).toMatch(
+      /can be unjailed from 20.* tx slashing unjail --from OPERATOR_KEY --chain-id nightduty-test-1/,
+    );
 
     jailedAt = stoppedAt;
     while (!(await isJailedAt(dave, jailedAt))) jailedAt += 1;

@@ -4,26 +4,12 @@ import { PagerDuty } from '../services/pagerduty';
 import { Slack } from '../services/slack';
 import { GROUP, Telegram } from '../services/telegram';
 import { cleanUp, eventually, sleep, soon } from '../support/basics';
+import { after, ask, listening } from '../support/chats';
 import { firing, resolved } from '../support/pager';
 import { testChain, TestNode } from '../support/test-node';
 import { world } from '../support/world';
 
 jest.setTimeout(180_000);
-
-const listening = (monitor, bots = 1) =>
-  eventually(() => monitor.running.stderr.split('Listening for commands').length > bots);
-
-/** Does something in a chat, and gives the next message that says `answer`. */
-async function after(service, act, answer: RegExp) {
-  const before = service.seen.length;
-  await act();
-  await soon(() =>
-    expect(service.seen.slice(before).map(({ text }) => text)).toContainEqual(expect.stringMatching(answer)),
-  );
-  return service.seen.slice(before).find(({ text }) => answer.test(text));
-}
-
-const ask = (service, line, answer, who = {}) => after(service, () => service.say(line, who), answer);
 
 describe('in Telegram', () => {
   afterEach(cleanUp);

@@ -82,3 +82,9 @@ export class Pager extends Inbox {
     return pager;
   }
 }
+
+/** On a real chain a busy machine makes healthy validators miss the odd block, so a story looks for its messages. */
+export function searching(inbox: () => Inbox) {
+  const all = (wanted) => inbox().messages.filter((message) => fits(message, wanted));
+  return { all, last: (wanted) => eventually(() => all(wanted).at(-1), 120_000) };
+}

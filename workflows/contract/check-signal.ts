@@ -90,6 +90,7 @@ const weekly = span.extend({ days: z.array(number), offsets: z.array(z.object({ 
 const channelSpec = z.object({
   name: text,
   fingerprint: text,
+  public: maybe.flag,
   manner: z
     .object({
       gathers: maybe.flag,

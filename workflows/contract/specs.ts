@@ -42,6 +42,7 @@ export interface ChannelSpec {
   name: string;
   fingerprint: string;
   manner?: Manner;
+  public?: boolean;
 }
 
 /** One account at a chat service. Several channels may share it, and only one connection may listen for it. */

@@ -98,6 +98,7 @@ export interface FleetStatus extends MonitorStatus {
 
 export interface ChannelStatus {
   name: string;
+  public?: boolean;
   waiting: number;
   /** In a row. */
   failures: number;

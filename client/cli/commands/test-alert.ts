@@ -1,4 +1,7 @@
 import type { Severity } from '../../../config/severity';
+import { channelId } from '../../../workflows/contract/ids';
+import type { ChannelStatus } from '../../../workflows/contract/status';
+import type { Control } from '../../control';
 import { pick } from '../../target';
 import { testAlert } from '../../test-alert';
 import { readWhereabouts } from '../config-file';
@@ -10,7 +13,7 @@ import { print, table } from '../render';
 export async function testAlerts(options: CommonOptions & { severity: Severity }, channel?: string): Promise<void> {
   const control = await connect(readWhereabouts(options));
   const known = await control.channels();
-  const chosen = channel === undefined ? known : [pick(channel, known, 'channel')];
+  const chosen = channel === undefined ? await withoutPublic(control, known) : [pick(channel, known, 'channel')];
   const channels = await Promise.all(chosen.map((name) => testAlert(control, name, options.severity)));
   print(
     options,
@@ -18,4 +21,10 @@ export async function testAlerts(options: CommonOptions & { severity: Severity }
     table(channels.map((one) => [one.delivered ? 'ok' : 'FAILED', one.channel, one.detail])),
   );
   if (channels.some(({ delivered }) => !delivered)) process.exitCode = EXIT.failed;
+}
+
+/** A public channel is tested only when it is named. */
+async function withoutPublic(control: Control, names: string[]): Promise<string[]> {
+  const statuses = await Promise.all(names.map((name) => control.query<ChannelStatus>(channelId(name))));
+  return statuses.filter((status) => !status.public).map(({ name }) => name);
 }

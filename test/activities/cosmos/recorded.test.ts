@@ -1,47 +1,19 @@
 // The right answers are those that the recordings' own README computed from each file.
-import { once } from 'node:events';
-import { readFileSync } from 'node:fs';
-import { createServer } from 'node:http';
-import { join } from 'node:path';
-import { json } from 'node:stream/consumers';
 import { QuerySigningInfoResponse, QuerySigningInfosResponse } from 'cosmjs-types/cosmos/slashing/v1beta1/query';
 import { QueryValidatorResponse } from 'cosmjs-types/cosmos/staking/v1beta1/query';
 import { bech32Of, parseAddress } from '../../../activities/sources/cosmos/address';
-import { Modules } from '../../../activities/sources/cosmos/modules';
-import { Reader } from '../../../activities/sources/cosmos/reader';
 import * as replies from '../../../activities/sources/cosmos/replies';
 import { CometRpc } from '../../../activities/sources/cosmos/rpc';
 import { Validator } from '../../../activities/sources/cosmos/validator';
-import { cleanUp, freePort, onCleanup } from '../../support/basics';
-import { describeRecorded, RECORDED } from '../../support/needs';
+import { cleanUp } from '../../support/basics';
+import { describeRecorded } from '../../support/needs';
+import { file, modulesWith, serving } from './recordings';
 
 afterEach(cleanUp);
 
-const file = (path) => JSON.parse(readFileSync(join(RECORDED, `${path}.json`), 'utf8'));
 const resultOf = (path) => file(path).result ?? file(path);
 
-/** A node that answers each call with what `answer` gives, as it is. */
-async function serving(answer) {
-  const server = createServer(async (request, response) => {
-    const { method, params } = (await json(request)) as { method; params };
-    response.end(JSON.stringify(answer(method, params)));
-  });
-  const port = await freePort();
-  await once(server.listen(port, '127.0.0.1'), 'listening');
-  onCleanup(() => (server.close(), server.closeAllConnections()));
-  return `http://127.0.0.1:${port}`;
-}
-
 const rpcWith = async (path) => new CometRpc(await serving(() => file(path)));
-
-async function modulesWith(answer) {
-  const rpc = await serving((method, params) =>
-    method === 'status' ? file('rpc-status/cosmoshub-0.37') : answer(params),
-  );
-  const { pool } = new Reader({ every: 1000, nodes: [{ name: 'node', rpc, rules: {} }], validators: [] });
-  await pool.probe(pool.nodes[0]);
-  return new Modules({ every: 1000 }, pool);
-}
 
 const abciReply = (bytes) => ({
   result: { response: { code: 0, height: '1', value: Buffer.from(bytes).toString('base64') } },

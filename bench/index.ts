@@ -4,8 +4,9 @@ import { table } from '../client/cli/render';
 import { cleanUp } from '../test/support/basics';
 import { blocks } from './blocks';
 import { probes } from './probes';
+import { wholeSet } from './whole-set';
 
-const PARTS = { blocks, probes };
+const PARTS = { blocks, probes, wholeSet };
 
 const verdict = (value, target) => (target === undefined ? '' : `${value < target ? 'under' : 'NOT under'} ${target}`);
 
@@ -17,7 +18,7 @@ async function main(names: string[]) {
     const rows = await PARTS[name]().finally(cleanUp);
     const cells = rows.map(([what, value, unit, target]) => [
       what,
-      `${value.toFixed(1)} ${unit}`,
+      `${Number(value.toPrecision(3))} ${unit}`,
       verdict(value, target),
     ]);
     console.log(table(cells).join('\n'));

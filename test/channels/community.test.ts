@@ -1,7 +1,7 @@
 // The community chats of a whole set, against the real product.
 import { Discord } from '../services/discord';
 import { Telegram } from '../services/telegram';
-import { cleanUp, eventually, sleep } from '../support/basics';
+import { cleanUp, eventually } from '../support/basics';
 import { after, ask, listening } from '../support/chats';
 import { event, firing } from '../support/pager';
 import { world } from '../support/world';
@@ -38,6 +38,7 @@ test('a subscriber is mentioned after a restart, in one report that is split to 
   await ask(discord, '/unsubscribe Alice', /^Unsubscribed/, { user: '23' });
   await monitor.kill();
   await monitor.start();
+  await listening(monitor, 2);
 
   const before = [telegram, discord].map(({ seen }) => seen.length);
   for (const one of simulated.validators.slice(0, 40)) one.vote = 'absent';
@@ -63,9 +64,8 @@ test('a subscriber is mentioned after a restart, in one report that is split to 
 });
 
 test('anyone may ask about the set', async () => {
-  const { chain, alice, monitor } = made;
+  const { chain, alice } = made;
   await after(discord, () => chain.blocks(8), /Alice was jailed/);
-  await listening(monitor, 2);
   const said = (line, answer, user = '22') => ask(discord, line, answer, { user });
   await said('/status', /Your subscriptions:\nValidator 2 on hub: 1.45% of the voting power, 3 missed \(3%\)$/);
   await said('/status', /You have no subscriptions/, '23');
@@ -73,7 +73,7 @@ test('anyone may ask about the set', async () => {
   await said('/missing hub', /^Missing blocks on hub:[^]*3 missed \(3%\), and can be jailed in/, '25');
   await said('/params', /window of 100 blocks.\nA validator must sign 90% of them[^]*From 3%: 3 to 49 missed/);
   await said('/config other', /The chains here are hub/);
-  await said('/notifiers', /^Subscribers on hub:\nValidator 2: \w+22$/);
+  await said('/notifiers', /^Subscribers on hub:\nValidator 2: someone$/);
   await said('/jails', /UTC, block \d+: ❌ Alice was jailed$/);
   await said('/jailscount', /Alice: 1 time$/);
   await said(`/events ${alice.operator}`, /Alice was jailed\n.*Alice is skipping blocks/);

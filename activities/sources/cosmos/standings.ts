@@ -85,7 +85,9 @@ export class Standings {
     if (staking?.jailed) memory.jailedAt = height;
     if (signing && staking?.jailed === false) {
       // Only a jailing moves this time. The monitor drops the event if it has already told of that jailing.
-      if (free !== undefined && signing.jailedUntil > free.jailedUntil) {
+      // A provider's two modules are read a moment apart, and the second may show a jailing that has only just begun.
+      const hasJustBegun = chain.provider !== undefined && signing.jailedUntil > Date.now();
+      if (free !== undefined && signing.jailedUntil > free.jailedUntil && !hasJustBegun) {
         const lines = [
           `${name} was jailed on ${chain.name}, and has been unjailed since`,
           `that was between blocks ${formatNumber(free.height)} and ${formatNumber(height)}`,

@@ -201,12 +201,12 @@ describe('a consumer chain', () => {
       rules: { node_down: { warning: '1s' } },
     });
     await monitor.start();
-    Object.assign(atHome, { jailed: true, jailedUntil: Date.UTC(2100, 0) });
+    Object.assign(atHome, { jailed: true, jailedUntil: Date.UTC(2200, 0) });
     home.produce();
     await chain.blocks(2);
     expect((await pager.receives(firing('jailed'))).values).toMatchObject({
       unjail_command: 'DAEMON tx slashing unjail --from OPERATOR_KEY --chain-id cosmoshub-4',
-      unjail_from: '2100-01-01T00:00:00.000Z',
+      unjail_from: '2200-01-01T00:00:00.000Z',
     });
     await provider.stop();
     await chain.blocks(2);

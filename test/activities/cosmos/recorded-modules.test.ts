@@ -21,9 +21,10 @@ async function restWith(routes: Record<string, string[]>) {
     const files = Object.entries(routes).find(([end]) => path.endsWith(end))?.[1];
     if (files === undefined) return { status: 501, body: file('rest-node/not-implemented') };
     if (files.length === 0 || /^un/.test(query.get('status') ?? '')) return { body: { height: '1', result: [] } };
-    const body = file(files.length > 1 ? files.shift() : files[0]);
+    const isLast = files.length === 1;
+    const body = file(isLast ? files[0] : files.shift());
     // Some recordings are the first page of more.
-    if (body.pagination && files.length === 1 && !files[0].includes('page')) body.pagination.next_key = null;
+    if (body.pagination && isLast) body.pagination.next_key = null;
     return { status: body.code ? 400 : 200, body };
   });
   return url;
@@ -128,7 +129,7 @@ describeRecorded('what the modules of real chains gave', () => {
     );
     expect(open[3]).toMatchObject({
       title: 'Gaia v22 Software Upgrade',
-      endsAt: Date.parse('2025-01-24T20:43:50.450Z'),
+      endsAt: Date.parse('2025-01-24T20:43:50.451Z'),
     });
   });
 

@@ -55,9 +55,15 @@ const seconds = z
   .object({ seconds: whole, nanos: z.number() })
   .transform((one) => one.seconds * 1000 + Math.ceil(one.nanos / 1e6));
 
-/** In milliseconds. A time that is unset is zero. */
+/** In milliseconds, rounded up. A time that is unset is zero. */
 export const time: z.ZodType<number> = z
-  .union([seconds, z.string().transform(Date.parse).pipe(z.number())])
+  .union([
+    seconds,
+    z
+      .string()
+      .transform((iso) => Date.parse(iso) + Number(/\.\d{3}0*[1-9]/.test(iso)))
+      .pipe(z.number()),
+  ])
   .transform((ms) => Math.min(Math.max(0, ms), LATEST));
 
 /** In milliseconds. Amino counts nanoseconds. */

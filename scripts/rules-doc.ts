@@ -9,12 +9,12 @@ const INTRODUCTION = `# Rules
 
 <!-- Made by \`npm run docs\` from the declarations in activities/. Change those, not this page. -->
 
-Every rule is on by default. [Configuration](configuration.md#rules) says how to change one. A rule with the unit
+Every rule that has a threshold or a severity is on by default. [Configuration](configuration.md#rules) says how to change one. A rule with the unit
 "event" is told once, and has no recovery. "Held by" names the rules that explain it: a channel that has heard of one of
 those, at the same severity or worse, is spared this one until that one ends.`;
 
 function row(rule: Declaration): string {
-  const unit = 'isEvent' in rule ? 'event' : rule.unit.replace('none', '');
+  const unit = ['isEvent' in rule && 'event', rule.unit !== 'none' && rule.unit].filter(Boolean).join(', ');
   const defaults = Object.entries(rule.defaults).map(([key, value]) => `\`${key}: ${value}\``);
   const heldBy = rule.follows ? ` Held by ${rule.follows.map((name) => `\`${name}\``).join(', ')}.` : '';
   return `| \`${rule.name}\` | ${unit} | ${defaults.join(', ')} | ${rule.about}${heldBy} |`;

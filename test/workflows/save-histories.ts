@@ -8,6 +8,7 @@ import { findTemporal } from '../../worker/embedded/binary';
 import { Exporter } from '../services/exporter';
 import { GitHub } from '../services/github';
 import { Telegram } from '../services/telegram';
+import { Affairs } from '../support/affairs';
 import { cleanUp, eventually, ROOT, sleep } from '../support/basics';
 import { firing, resolved } from '../support/pager';
 import { world } from '../support/world';
@@ -29,6 +30,11 @@ async function play() {
     repos: [{ github: 'cosmos/gaia', every: '3s' }],
   });
   hub.validators.push(bob.operator);
+  const affairs = new Affairs();
+  affairs.propose('Soon', 3_600_000);
+  affairs.plan = { name: 'v2', height: 1e6 };
+  for (const node of nodes) node.interceptQuery = affairs.answer;
+  hub.whole_set = { groups: [0, 0.3, 100] };
   monitor.write();
   await monitor.start();
 

@@ -1,5 +1,7 @@
 // Reads every commit of the window into the record of the whole set, newest first.
 import { SECOND } from '../../../../config/duration';
+import { count, formatNumber } from '../../../../config/text';
+import { log } from '../../../log';
 import { pause } from '../../../waiting';
 import { NoAnswer } from '../../nodes/failover';
 import { type Chain, SET_LIFETIME } from '../chain';
@@ -12,14 +14,16 @@ import { SetRecord } from './record';
 
 const AT_ONCE = 8;
 const TRIES = 5;
-/** Public nodes are asked only for this many of the newest heights. */
-const ON_LOAN = 100;
+/** This many of the newest heights are no backfill, and are all that public nodes are asked for. */
+const NEAR_TIP = 100;
 
 export class Recorder {
   readonly record: SetRecord;
   /** One near the tip, and one where the backfill is. */
   private sets: { height: number; hash: string; members: Member[] }[] = [];
   private failures = 0;
+  /** When progress was last logged, while a backfill is under way. */
+  private loggedAt: number | undefined;
 
   constructor(
     private readonly chain: Chain,
@@ -42,7 +46,7 @@ export class Recorder {
   get completeTo(): number | undefined {
     const { covered, unread } = this.memory;
     if (unread[0] === undefined) return covered?.to;
-    return unread[0].from > (covered?.from ?? 0) && this.unread <= ON_LOAN ? unread[0].from - 1 : undefined;
+    return unread[0].from > (covered?.from ?? 0) && this.unread <= NEAR_TIP ? unread[0].from - 1 : undefined;
   }
 
   /** Reads one batch. False when there was nothing to do. */
@@ -52,9 +56,10 @@ export class Recorder {
     if (chain.tip === undefined || chain.params === undefined || !pool.isSettled || pool.usable.length === 0)
       return false;
     this.takeOn();
+    this.logProgress();
     const run = memory.unread.at(-1);
     if (run === undefined || this.record.isFull) return false;
-    if (pool.borrowed.length > 0 && run.to < chain.memory.cursor - ON_LOAN) return false;
+    if (pool.borrowed.length > 0 && run.to < chain.memory.cursor - NEAR_TIP) return false;
 
     const [startedAt, rate] = [performance.now(), this.options.backfill_rate];
     const heights = Array.from({ length: Math.min(AT_ONCE, rate, lengthOf(run)) }, (_, age) => run.to - age);
@@ -78,12 +83,20 @@ export class Recorder {
     );
     if (known) return known.members;
     const members = await this.chain.reader.setFor(commit, 'history');
-    const isAtTip = (at: number): boolean => this.chain.memory.cursor - at < ON_LOAN;
+    const isAtTip = (at: number): boolean => this.chain.memory.cursor - at < NEAR_TIP;
     this.sets = [
       { height, hash, members },
       ...this.sets.filter((set) => isAtTip(set.height) !== isAtTip(height)).slice(0, 1),
     ];
     return members;
+  }
+
+  private logProgress(): void {
+    const { chain, unread, window, loggedAt } = this;
+    const isDone = loggedAt !== undefined && unread === 0;
+    if (!isDone && (unread <= NEAR_TIP || Date.now() - (loggedAt ?? 0) < 30 * SECOND)) return;
+    this.loggedAt = isDone ? undefined : Date.now();
+    log.info(`The whole set of ${chain.name}: ${formatNumber(window - unread)} of ${count(window, 'block')} read.`);
   }
 
   /** Brings the heights to be read in line with the window, which moves, and may have grown. */

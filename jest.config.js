@@ -14,7 +14,7 @@ module.exports = {
   moduleNameMapper: { '^(\\.{1,2}/.*)\\.js$': ['$1.js', '$1'] },
   globalSetup: '<rootDir>/test/support/global-setup.js',
   reporters: ['default', '<rootDir>/test/support/count-reporter.js'],
-  // The slow tests wait on other processes, so two at a time suit even two cores.
-  maxWorkers: 2,
+  // The slow tests wait on other processes, so three at a time suit even two cores.
+  maxWorkers: 3,
   testTimeout: 120_000,
 };

@@ -1,6 +1,7 @@
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { registry } from '../activities/registry';
+import { bech32Of } from '../activities/sources/cosmos/address';
 import { parseConfig } from '../config/config';
 import { ConfigDocument } from '../config/document';
 import { ROOT } from './support/basics';
@@ -13,16 +14,18 @@ test('docs/rules.md is what the declarations say', async () => {
   expect(read('docs/rules.md')).toBe(stdout);
 });
 
-test.each(['README.md', 'docs/configuration.md', 'docs/channels.md', 'docs/alerting.md'])(
-  'the config in %s is valid',
-  (page) => {
-    const [, example] = /```yaml\n([^`]+)```/.exec(read(page));
-    const text = example.replace('cosmosvaloper1…', 'AB'.repeat(20));
+const PAGES = ['README.md', ...readdirSync(join(ROOT, 'docs')).map((name) => `docs/${name}`)];
+
+test.each(PAGES.filter((page) => read(page).includes('```yaml')))('the configs in %s are valid', (page) => {
+  for (const [, example] of read(page).matchAll(/```yaml\n([^`]+)```/g)) {
+    const text = example
+      .replace(/(cosmos\w*)1…/g, (_, prefix) => bech32Of(prefix, 'AB'.repeat(20)))
+      .replace(/^ *ca: .*\n/m, '');
     const names = text.match(/(?<=\$\{)\w+/g) ?? [];
     const env = Object.fromEntries(names.map((name) => [name, /URL|RPC/.test(name) ? 'http://a' : 'AC1']));
-    expect(Object.keys(parseConfig(new ConfigDocument(page, text), registry, env).chains)).toEqual(['hub']);
-  },
-);
+    expect(() => parseConfig(new ConfigDocument(page, text), registry, env)).not.toThrow();
+  }
+});
 
 test('the linter refuses an import against the direction', async () => {
   const samples = [

@@ -18,12 +18,16 @@ export function buildTestChain() {
   process.stderr.write('\nBuilding the Cosmos SDK test chain. This happens once, and takes about five minutes.\n');
   mkdirSync(dirname(path), { recursive: true });
   const partial = `${path}.${process.pid}`;
-  const { status } = spawnSync('go', ['build', '-buildvcs=false', '-ldflags=-s -w', '-o', partial, '.'], {
-    cwd: SOURCE,
-    env: { ...process.env, CGO_ENABLED: '0' },
-    stdio: ['ignore', 2, 2],
-    timeout: 30 * 60_000,
-  });
+  const { status } = spawnSync(
+    'go',
+    ['build', '-buildvcs=false', '-gcflags=all=-dwarf=false', '-ldflags=-s -w', '-o', partial, '.'],
+    {
+      cwd: SOURCE,
+      env: { ...process.env, CGO_ENABLED: '0' },
+      stdio: ['ignore', 2, 2],
+      timeout: 30 * 60_000,
+    },
+  );
   if (status !== 0) return '!the test chain could not be built with this Go';
   renameSync(partial, path);
   return path;

@@ -9,7 +9,7 @@ import { log } from '../../log';
 import { pause } from '../../waiting';
 import { Node, NodeError, type NodeStatus } from '../nodes/node';
 import type { Chain } from './chain';
-import { CosmosClient } from './client';
+import { CosmosClient } from './node-client';
 import type { CosmosNode } from './reader';
 import { someOf } from './replies';
 

@@ -3,7 +3,7 @@ import { pause } from '../../waiting';
 import { firstAnswer } from '../nodes/failover';
 import { Node, NodeError } from '../nodes/node';
 import { NodePool, type PoolOptions } from '../nodes/pool';
-import { CosmosClient } from './client';
+import { CosmosClient } from './node-client';
 import type { CosmosOptions } from './config';
 import type { Commit, Member } from './replies';
 import type { CometRpc } from './rpc';

@@ -9,7 +9,7 @@ import { NodeError } from '../nodes/node';
 import type { NodePool } from '../nodes/pool';
 import { Port } from '../nodes/ports';
 import { Scraper } from '../prometheus/scraper';
-import type { CosmosClient } from './client';
+import type { CosmosClient } from './node-client';
 import type { NodeOptions } from './config';
 import type { CosmosNode } from './reader';
 

@@ -2,7 +2,7 @@
 import { MINUTE } from '../../../../config/duration';
 import type { NodePool } from '../../nodes/pool';
 import { bech32Of, parseAddress } from '../address';
-import type { CosmosClient } from '../client';
+import type { CosmosClient } from '../node-client';
 import type { CosmosOptions } from '../config';
 import { Cached } from './cached';
 import { Provider } from './provider';

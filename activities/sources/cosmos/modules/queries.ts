@@ -6,7 +6,7 @@ import { pause } from '../../../waiting';
 import { firstAnswer, NoAnswer } from '../../nodes/failover';
 import { type Node, NodeError } from '../../nodes/node';
 import type { NodePool } from '../../nodes/pool';
-import type { CosmosClient } from '../client';
+import type { CosmosClient } from '../node-client';
 import { bytes, camelCased } from './fields';
 import { byAbci, byPrecompile, byRest, type Denial, type Question, type Response, type Way } from './ways';
 

@@ -5,7 +5,7 @@ import { parseJson } from '../../../../config/text';
 import type { Endpoint } from '../../../http';
 import { callNode, type JsonRpc } from '../../nodes/json-rpc';
 import { NodeError } from '../../nodes/node';
-import type { CosmosClient } from '../client';
+import type { CosmosClient } from '../node-client';
 import { camelCased } from './fields';
 
 export interface Question<T> {

@@ -127,7 +127,7 @@ export function describeFaults(error: z.ZodError): string {
     .join(' ');
 }
 
-const NAME = /^[\p{L}\p{N}][\p{L}\p{N}._: -]{0,63}$/u;
+const NAME = /^[\p{L}\p{N}][\p{L}\p{M}\p{N}._: -]{0,63}$/u;
 const A_NAME = 'a name of up to 64 letters, digits, spaces and . _ : -';
 
 export function name(): z.ZodType<string> {

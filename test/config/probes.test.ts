@@ -69,3 +69,7 @@ test('a pattern chooses what the same regular expression would', () => {
   });
   fc.assert(property, { seed: 5, numRuns: 2000 });
 });
+
+test.each(['zu\u0308rich', 'मुंबई'])('the name %s may hold combining marks', (name) => {
+  expect(configOf({ hosts: [{ name, url }] }).probes[0].subject).toBe(name);
+});

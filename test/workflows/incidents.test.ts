@@ -256,3 +256,19 @@ describe('a change of settings', () => {
     expect(line.step().pass('30m').news()).toEqual(['1m firing down warning ops', '30m firing down critical ops']);
   });
 });
+
+test('a countdown turns warning and critical by the time that is left, and does not ease when its end slips', () => {
+  const hour = 3_600_000;
+  const timeline = new Timeline({
+    not_voted: { unit: 'duration', lowerIsWorse: true, warning: 24 * hour, critical: hour },
+  });
+  timeline.report([finding('not_voted', { until: 48 * hour })]).pass('47h');
+  expect(timeline.news()).toEqual(['1440m firing not_voted warning ops', '2820m firing not_voted critical ops']);
+  expect(timeline.sent[0].notification).toMatchObject({ values: { seconds_left: 86_400 } });
+  expect(
+    timeline
+      .report([finding('not_voted', { until: 48.2 * hour })])
+      .pass('30m')
+      .news(),
+  ).toEqual([]);
+});

@@ -12,7 +12,7 @@ const importDirection = LAYERS.map((layer, index) => {
   const patterns = [{ regex: upward, message }];
   if (layer === 'workflows') patterns.push({ regex: '^node:', message: 'Workflow code must be deterministic.' });
   return {
-    files: [`${layer}/**/*.ts`],
+    files: [`${layer}/**/*.{ts,tsx}`],
     rules: {
       'no-restricted-imports': ['error', { patterns }],
       'no-restricted-syntax': ['error', { selector: `ImportExpression[source.value=/${upward}/]`, message }],
@@ -25,7 +25,7 @@ module.exports = typescript.config(
   { languageOptions: { globals: globals.node } },
   js.configs.recommended,
   {
-    files: LAYERS.map((layer) => `${layer}/**/*.ts`),
+    files: LAYERS.map((layer) => `${layer}/**/*.{ts,tsx}`),
     extends: [typescript.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: __dirname } },
     rules: {

@@ -11,10 +11,23 @@ import { FLEET_ID } from '../workflows/contract/ids';
 import type { ChannelStatus } from '../workflows/contract/status';
 import { hasSource, isReady, type Overview, readOverview } from './overview';
 
+export interface ChannelHealth {
+  name: string;
+  status: ChannelStatus | undefined;
+}
+
+function faultOf({ name, status }: ChannelHealth): string[] {
+  if (status === undefined) return [`the channel ${name} does not answer`];
+  const { waiting, failures, problem } = status;
+  return waiting > 0 && failures > 0
+    ? [`the channel ${name} cannot deliver ${count(waiting, 'message')} (${problem})`]
+    : [];
+}
+
 export class Health {
   /** Set once the workflows match the config. */
   client: Client | undefined;
-  private readonly startedAt = Date.now();
+  readonly startedAt = Date.now();
   private expected: { by: Config; monitors: string[] } | undefined;
 
   constructor(
@@ -36,21 +49,20 @@ export class Health {
 
   /** One clause for each part that is not doing its job. */
   async faults(): Promise<string[]> {
-    const [notReady, channels] = await Promise.all([
-      this.notReady().catch(() => ['the database']),
-      Promise.all(plannedChannels(this.config.current).map(({ id, spec }) => this.faultOf(id, spec.name))),
-    ]);
+    const [notReady, channels] = await Promise.all([this.notReady().catch(() => ['the database']), this.channels()]);
     const named = `${notReady.slice(0, 5).join(', ')}${notReady.length > 5 ? ` and ${notReady.length - 5} more` : ''}`;
-    return [...(notReady.length > 0 ? [`no recent check by ${named}`] : []), ...channels.flat()];
+    return [...(notReady.length > 0 ? [`no recent check by ${named}`] : []), ...channels.flatMap(faultOf)];
   }
 
-  private async faultOf(id: string, name: string): Promise<string[]> {
-    const status = this.client && (await statusOf<ChannelStatus>(this.client, id, 5 * SECOND).catch(() => undefined));
-    if (status === undefined) return [`the channel ${name} does not answer`];
-    const { waiting, failures, problem } = status;
-    return waiting > 0 && failures > 0
-      ? [`the channel ${name} cannot deliver ${count(waiting, 'message')} (${problem})`]
-      : [];
+  /** A channel whose workflow does not answer has no status. */
+  channels(): Promise<ChannelHealth[]> {
+    const { client } = this;
+    return Promise.all(
+      plannedChannels(this.config.current).map(async ({ id, spec: { name } }) => ({
+        name,
+        status: client && (await statusOf<ChannelStatus>(client, id, 5 * SECOND).catch(() => undefined)),
+      })),
+    );
   }
 
   private expectedMonitors(): string[] {
@@ -65,7 +77,7 @@ export class Health {
     return this.expected.monitors;
   }
 
-  private async isTemporalWell(): Promise<boolean> {
+  async isTemporalWell(): Promise<boolean> {
     const { client } = this;
     if (client === undefined) return false;
     const fleet = await withDeadline(client, 2 * SECOND, () => client.workflow.getHandle(FLEET_ID).describe()).catch(

@@ -84,7 +84,7 @@ async function start(
 
   const host = http.listen.host.includes(':') ? `[${http.listen.host}]` : http.listen.host;
   log.info(`Watching ${describeCounts(countsOf(config.current))}. Alerts go to ${Object.keys(channels).join(', ')}.`);
-  log.info(`Status: http://${host}:${http.listen.port}/api/v1/status`);
+  log.info(`Dashboard: ${http.url ?? `http://${host}:${http.listen.port}/`}`);
   log.info(
     server ? `Temporal's web UI: http://127.0.0.1:${temporal.ui_port}` : `Temporal: ${target.connection.address}`,
   );

@@ -4,6 +4,7 @@ import { resolve } from 'node:path';
 import type { z } from 'zod';
 import * as field from './fields';
 import { pemIn } from './pem';
+import { url } from './url';
 
 export interface TlsSettings {
   ca?: string;
@@ -15,6 +16,8 @@ export interface TlsSettings {
 export interface TemporalSettings {
   port: number;
   ui_port: number;
+  /** The web UI that the dashboard links to, if it is not the embedded one on loopback. */
+  ui_url?: string;
   /** A Temporal CLI to run as the embedded server. */
   binary?: string;
   address?: string;
@@ -27,6 +30,10 @@ export interface TemporalSettings {
 export interface HttpSettings {
   listen: { host: string; port: number };
   token?: string;
+  /** Anyone may look, at a view that hides the operator's own machines. */
+  public: boolean;
+  /** Where a reverse proxy serves it. */
+  url?: string;
 }
 
 export interface ProcessSettings {
@@ -42,8 +49,7 @@ export function pathIn(folder: string): z.ZodType<string> {
   return field.text('a path').transform((path) => resolve(folder, path));
 }
 
-/** PEM text as it is, or else the whole path of the file that holds it. */
-function isLoopback(host: string): boolean {
+export function isLoopback(host: string): boolean {
   return host === 'localhost' || host === '::1' || (isIP(host) === 4 && host.startsWith('127.'));
 }
 
@@ -54,10 +60,15 @@ const listen = field.scalar('an address and a port, such as 127.0.0.1:8888', (te
 });
 
 const http = field
-  .section({ listen: listen.prefault('127.0.0.1:8888'), token: field.text('a secret').optional() })
-  .refine((settings) => isLoopback(settings.listen.host) || settings.token !== undefined, {
+  .section({
+    listen: listen.prefault('127.0.0.1:8888'),
+    token: field.text('a secret').optional(),
+    public: field.flag().default(false),
+    url: url.optional(),
+  })
+  .refine((settings) => isLoopback(settings.listen.host) || settings.token !== undefined || settings.public, {
     path: ['listen'],
-    error: 'can be reached from other machines. Set http.token, or listen on 127.0.0.1.',
+    error: 'can be reached from other machines. Set http.token or http.public, or listen on 127.0.0.1.',
   });
 
 function temporal(folder: string): z.ZodType<TemporalSettings> {
@@ -77,6 +88,7 @@ function temporal(folder: string): z.ZodType<TemporalSettings> {
     .section({
       port: field.port().default(7233),
       ui_port: field.port().optional(),
+      ui_url: url.optional(),
       binary: pathIn(folder).optional(),
       address: address.optional(),
       namespace: field.text('a namespace').optional(),

@@ -1,6 +1,6 @@
-// Compiles the source into dist/ and bundles the workflows, so that `run` starts without webpack.
+// Compiles the source into dist/, and bundles the dashboard and the workflows, so that `run` starts without webpack.
 const { execFileSync } = require('node:child_process');
-const { chmodSync, rmSync, writeFileSync } = require('node:fs');
+const { chmodSync, copyFileSync, rmSync, writeFileSync } = require('node:fs');
 const { join } = require('node:path');
 
 const root = join(__dirname, '..');
@@ -10,6 +10,17 @@ async function build() {
   rmSync(dist(''), { recursive: true, force: true });
   execFileSync(process.execPath, [require.resolve('typescript/bin/tsc'), '-p', root], { stdio: 'inherit' });
   chmodSync(dist('client/cli/main.js'), 0o755);
+
+  const page = (file) => join(root, 'client/dashboard', file);
+  await require('esbuild').build({
+    entryPoints: [page('app.tsx'), page('app.css')],
+    outdir: dist('client/dashboard'),
+    bundle: true,
+    minify: true,
+    target: ['chrome111', 'firefox115', 'safari16.4'],
+    logLevel: 'error',
+  });
+  for (const file of ['index.html', 'icon.svg']) copyFileSync(page(file), dist(`client/dashboard/${file}`));
 
   const { bundleWorkflowCode, DefaultLogger } = require('@temporalio/worker');
   const { code } = await bundleWorkflowCode({

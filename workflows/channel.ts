@@ -39,7 +39,17 @@ export async function channel(input: ChannelInput): Promise<void> {
   setHandler(defineQuery<ChannelStatus>(STATUS_QUERY), () => {
     const { spec, queue, failure, recent, ignored } = state;
     const [failures, problem] = [failure?.count ?? 0, failure?.reason];
-    return { name: spec.name, public: spec.public, waiting: lengthOf(queue), failures, problem, recent, ignored };
+    return {
+      name: spec.name,
+      public: spec.public,
+      waiting: lengthOf(queue),
+      oldest_at: (queue.head[0] ?? queue.tail[0])?.at,
+      failed_attempts: state.failedAttempts,
+      failures,
+      problem,
+      recent,
+      ignored,
+    };
   });
   listen(
     {

@@ -19,9 +19,20 @@ export interface HistoryEntry extends Notification {
 export interface HistoryFilter {
   chain?: string;
   subject?: string;
+  incident?: string;
   since?: number;
   limit: number;
 }
+
+export interface FailedAttempt {
+  notification: string;
+  channel: string;
+  at: string;
+  detail: string;
+}
+
+/** Of one message on one channel. A day's outage makes thousands. */
+const FAILURES_KEPT = 50;
 
 export class HistoryStore {
   constructor(private readonly db: Database) {}
@@ -60,6 +71,34 @@ export class HistoryStore {
       .where('channel', '=', channel)
       .where('state', '!=', 'delivered')
       .execute();
+    if (result === 'retry' || result === 'refused') for (const id of ids) await this.noteFailure(id, channel, detail);
+  }
+
+  /** Oldest first. */
+  async failuresOf(notifications: string[]): Promise<FailedAttempt[]> {
+    const rows = await this.db
+      .selectFrom('failures')
+      .selectAll()
+      .where('notification', 'in', notifications)
+      .orderBy('serial')
+      .execute();
+    return rows.map(({ notification, channel, at, detail }) => ({
+      notification,
+      channel,
+      at: new Date(at).toISOString(),
+      detail,
+    }));
+  }
+
+  private async noteFailure(notification: string, channel: string, detail: string): Promise<void> {
+    const { db } = this;
+    const newest = db
+      .selectFrom('failures')
+      .select('serial')
+      .where((row) => row.and({ notification, channel }))
+      .orderBy('serial', 'desc');
+    await db.insertInto('failures').values({ notification, channel, detail, at: Date.now() }).execute();
+    await db.deleteFrom('failures').where('serial', 'in', newest.limit(1000).offset(FAILURES_KEPT)).execute();
   }
 
   async noteMerged(channel: string, ids: string[]): Promise<void> {
@@ -96,12 +135,16 @@ export class HistoryStore {
   }
 
   /** The newest that match, oldest first. */
-  async list({ chain, subject, since = 0, limit }: HistoryFilter): Promise<HistoryEntry[]> {
+  async list({ chain, subject, incident, since = 0, limit }: HistoryFilter): Promise<HistoryEntry[]> {
     const newest = this.db
       .selectFrom('notifications')
       .selectAll()
       .where((row) => row.and({ chain, subject }))
       .where('at', '>=', since)
+      // The id of a notification is that of its incident, a hyphen and a number.
+      .$if(incident !== undefined, (query) =>
+        query.where((row) => row.between('id', `${incident}-0`, `${incident}-999999999`)),
+      )
       .orderBy('at', 'desc')
       .orderBy('serial', 'desc')
       .limit(limit);

@@ -2,6 +2,9 @@ import type { ColumnDefinitionBuilder, Kysely, Migration } from 'kysely';
 
 const required = (column: ColumnDefinitionBuilder): ColumnDefinitionBuilder => column.notNull();
 const key = (column: ColumnDefinitionBuilder): ColumnDefinitionBuilder => column.primaryKey();
+const serial = (column: ColumnDefinitionBuilder): ColumnDefinitionBuilder => column.primaryKey().autoIncrement();
+const ofNotification = (column: ColumnDefinitionBuilder): ColumnDefinitionBuilder =>
+  column.notNull().references('notifications.id').onDelete('cascade');
 
 /** Applied in the order of their names. A released migration never changes: add another. */
 export const MIGRATIONS: Record<string, Migration> = {
@@ -47,7 +50,7 @@ export const MIGRATIONS: Record<string, Migration> = {
       await schema.createIndex('pages_by_age').on('pages').column('written_at').execute();
       await schema
         .createTable('notifications')
-        .addColumn('serial', 'integer', (column) => column.primaryKey().autoIncrement())
+        .addColumn('serial', 'integer', serial)
         .addColumn('id', 'text', (column) => column.notNull().unique())
         .addColumn('at', 'bigint', required)
         .addColumn('chain', 'text', required)
@@ -57,9 +60,7 @@ export const MIGRATIONS: Record<string, Migration> = {
       await schema.createIndex('notifications_by_time').on('notifications').column('at').execute();
       await schema
         .createTable('deliveries')
-        .addColumn('notification', 'text', (column) =>
-          column.notNull().references('notifications.id').onDelete('cascade'),
-        )
+        .addColumn('notification', 'text', ofNotification)
         .addColumn('channel', 'text', required)
         .addColumn('state', 'text', required)
         .addColumn('attempts', 'integer', required)
@@ -82,7 +83,7 @@ export const MIGRATIONS: Record<string, Migration> = {
     async up({ schema }: Kysely<unknown>) {
       await schema
         .createTable('set_events')
-        .addColumn('serial', 'integer', (column) => column.primaryKey().autoIncrement())
+        .addColumn('serial', 'integer', serial)
         .addColumn('chain', 'text', required)
         .addColumn('height', 'bigint', required)
         .addColumn('at', 'bigint', required)
@@ -103,6 +104,20 @@ export const MIGRATIONS: Record<string, Migration> = {
         .addColumn('until', 'bigint')
         .addPrimaryKeyConstraint('subscriptions_key', ['channel', 'chain', 'validator', 'user_id'])
         .execute();
+    },
+  },
+
+  '003-failures': {
+    async up({ schema }: Kysely<unknown>) {
+      await schema
+        .createTable('failures')
+        .addColumn('serial', 'integer', serial)
+        .addColumn('notification', 'text', ofNotification)
+        .addColumn('channel', 'text', required)
+        .addColumn('at', 'bigint', required)
+        .addColumn('detail', 'text', required)
+        .execute();
+      await schema.createIndex('failures_by_delivery').on('failures').columns(['notification', 'channel']).execute();
     },
   },
 };

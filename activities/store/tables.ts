@@ -25,6 +25,8 @@ export interface Tables {
     parcel: string | null;
     updated_at: number;
   };
+  /** The latest failed attempts at each delivery. */
+  failures: { serial: Generated<number>; notification: string; channel: string; at: number; detail: string };
   /** What happened to the validators of a whole set. */
   set_events: {
     serial: Generated<number>;

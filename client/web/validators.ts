@@ -2,9 +2,10 @@ import { groupOf, readRoster } from '../../activities/sources/cosmos/set/roster'
 import type { Store } from '../../activities/store/store';
 import { readChain } from './blocks';
 import { HttpProblem } from './problem';
+import type { WholeSet } from './schemas';
 
 /** The whole set of a chain, the most powerful first. */
-export async function readValidators(store: Store, chainName: string): Promise<object> {
+export async function readValidators(store: Store, chainName: string): Promise<WholeSet> {
   const { name, whole_set } = await readChain(store, chainName);
   const roster = whole_set && (await readRoster(store, name));
   if (!roster) throw new HttpProblem(404, 'This chain has no whole_set, or it has not been read yet.');

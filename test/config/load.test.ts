@@ -97,7 +97,7 @@ http: { listen: "0.0.0.0:80" }`;
     'nightduty.yaml:12:26  chains.hub.rules.missed_in_a_row.warning: would be reached after critical. Swap the two, or set warning to off.',
     'nightduty.yaml:13:17  chains.hub.rules.jailed.critical: this rule has no threshold. Set severity.',
     'nightduty.yaml:14:3  chains.empty.nodes: is required: give a list of nodes.',
-    'nightduty.yaml:15:9  http.listen: can be reached from other machines. Set http.token, or listen on 127.0.0.1.',
+    'nightduty.yaml:15:9  http.listen: can be reached from other machines. Set http.token or http.public, or listen on 127.0.0.1.',
   ]);
 });
 

@@ -100,6 +100,9 @@ export interface ChannelStatus {
   name: string;
   public?: boolean;
   waiting: number;
+  /** When the first in the outbox was written. */
+  oldest_at?: string;
+  failed_attempts: number;
   /** In a row. */
   failures: number;
   problem?: string;

@@ -16,6 +16,7 @@ const MOST_KNOWN = 1000;
 export function takeOutcome(state: ChannelState, parcel: Parcel, outcome: Outcome, now: number): void {
   const { rates = [], refreshEvery = 0 } = state.spec.manner ?? {};
   state.sentAt = [...state.sentAt, now].filter((at) => rates.some(({ per }) => at + per > now));
+  if (outcome.result === 'retry' || outcome.result === 'refused') state.failedAttempts += 1;
   if (parcel.isRefresh) {
     state.refreshAt = now + refreshEvery;
     if (outcome.result === 'delivered') state.failure = undefined;

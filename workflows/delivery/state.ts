@@ -20,6 +20,8 @@ export interface ChannelState {
   retryAt: number;
   refreshAt: number;
   failure?: { count: number; since: number; reason: string; isLasting?: boolean; isSerious?: boolean };
+  /** Attempts that failed or were refused, ever. */
+  failedAttempts: number;
   /** After a parcel of several was refused, this many go one by one, to find the message at fault. */
   singly: number;
   /**
@@ -46,6 +48,7 @@ export function stateFrom(input: ChannelInput): ChannelState {
     sentAt: [],
     retryAt: 0,
     refreshAt: 0,
+    failedAttempts: 0,
     singly: 0,
     recent: [],
     ignored: [],

@@ -121,6 +121,7 @@ function shownChain({ memory, reader, provider }: Chain, nodes: NodeReading[], n
       name: reading.node.name,
       usable: usable.some((node) => node === reading.node),
       height: reading.node.status ? reading.node.height : null,
+      lag: reading.node.lag ?? null,
       version: reading.node.status?.version ?? null,
       peers: reading.node.peers ?? null,
       problem: ailmentOf(reading, now) ?? null,
@@ -145,6 +146,10 @@ function shownValidator(
     missed_in_a_row: state === 'unknown' ? null : height + 1 - record.runTo(height).from,
     missed_in_window: outlook?.missed ?? standing?.signing?.missed ?? null,
     window: outlook?.window ?? null,
+    max_missed: outlook?.maxMissed ?? null,
+    blocks_to_jail: outlook?.jailHeight === undefined ? null : Math.max(0, outlook.jailHeight - (height + 1)),
+    seconds_to_jail: outlook?.timeLeft === undefined ? null : Math.round(outlook.timeLeft / 1000),
+    totals: { ...memory.totals },
     jail_height: isMissing || state === 'missed' ? (outlook?.jailHeight ?? null) : null,
   };
 }

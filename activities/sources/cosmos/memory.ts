@@ -1,7 +1,7 @@
 // What the Cosmos source keeps between starts. It is stored as JSON, so a released field keeps its meaning.
 import type { Plan, Proposal } from './modules/gov';
 import type { SlashingParams } from './modules/slashing';
-import type { Run } from './record';
+import type { BlockState, Run } from './record';
 
 export interface ValidatorMemory {
   operator?: string;
@@ -22,6 +22,8 @@ export interface ValidatorMemory {
   bondedAt?: number;
   /** Its empty blocks in a row, among others that were full. */
   emptyProposals?: number;
+  /** How many commits it has had each part in, since it was first watched. */
+  totals?: Partial<Record<BlockState, number>>;
   /** What a change of stake is measured from. */
   stake?: { tokens: string; at: number };
   commission?: string;

@@ -19,6 +19,7 @@ export function lookOver(chain: Chain, gap: Gap): void {
     findJailings(chain, validator, gap);
     tellAbsences(chain, validator, gap);
     countEmptyProposals(chain, validator, gap);
+    addToTotals(validator, gap);
   }
   tellHalts(chain, gap);
   if (gap.lost === 0) return;
@@ -29,6 +30,11 @@ export function lookOver(chain: Chain, gap: Gap): void {
   ];
   const values = { unknown: gap.lost, from_height: gap.from, to_height: gap.to };
   chain.tell({ rule: blocksUnknown, at: Date.now(), span: [gap.from, gap.to], lines, values });
+}
+
+function addToTotals({ record, memory }: Validator, { from, to }: Gap): void {
+  const totals = (memory.totals ??= {});
+  for (let height = from; height <= to; height += 1) totals[record.at(height)] = (totals[record.at(height)] ?? 0) + 1;
 }
 
 function tellRuns(chain: Chain, validator: Validator, { from, to }: Gap): void {

@@ -4,7 +4,7 @@ import type { NodePool } from '../../nodes/pool';
 import { bech32Of, parseAddress } from '../address';
 import type { CosmosClient } from '../node-client';
 import type { CosmosOptions } from '../config';
-import { Cached } from './cached';
+import { Cached } from '../../../cached';
 import { Provider } from './provider';
 import { type Answer, Queries, valueOf } from './queries';
 import * as slashing from './slashing';

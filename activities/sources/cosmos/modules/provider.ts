@@ -5,7 +5,7 @@ import { NoAnswer } from '../../nodes/failover';
 import { NodeError } from '../../nodes/node';
 import { bech32Of } from '../address';
 import { listOf } from '../replies';
-import { Cached } from './cached';
+import { Cached } from '../../../cached';
 import * as field from './fields';
 import { type Queries, valueOf } from './queries';
 import { readConsensusPrefix, readOldParam } from './slashing';

@@ -1,4 +1,4 @@
-/** An answer, asked for at most once in a while however many validators want it. A failure is not kept. */
+/** An answer, asked for at most once in a while however many want it. A failure is not kept. */
 export class Cached<T> {
   private latest: { at: number; value: Promise<T> } | undefined;
 

@@ -1,0 +1,76 @@
+// Who may see and do what. A page on another site may do nothing, even when nightduty is on loopback.
+import { createHash, createHmac, timingSafeEqual } from 'node:crypto';
+import type { IncomingHttpHeaders as Headers } from 'node:http';
+import { DAY, SECOND } from '../../config/duration';
+import { type HttpSettings, isLoopback } from '../../config/process-settings';
+
+export type Access = 'operator' | 'public';
+
+const SESSION = 30 * DAY;
+
+const digest = (text: string): Buffer => createHash('sha256').update(text).digest();
+const isSame = (one: string, other: string): boolean => timingSafeEqual(digest(one), digest(other));
+
+export class Gate {
+  private readonly url: URL | undefined;
+  /** A browser sends a host's cookies to all its ports. */
+  private readonly cookie: string;
+
+  constructor(private readonly settings: HttpSettings) {
+    this.url = settings.url === undefined ? undefined : new URL(settings.url);
+    this.cookie = `nightduty_${settings.listen.port}`;
+  }
+
+  get hasLogin(): boolean {
+    return this.settings.token !== undefined;
+  }
+
+  /** Nothing for one who must log in first. */
+  accessOf(headers: Headers): Access | undefined {
+    const { token, public: isPublic } = this.settings;
+    const isOperator = token === undefined ? !isPublic : this.hasBearer(headers) || this.hasSession(headers);
+    return isOperator ? 'operator' : isPublic ? 'public' : undefined;
+  }
+
+  /** Where being on loopback is the only proof, a stranger's name that points there must not pass for ours. */
+  isOurHost({ host = '' }: Headers): boolean {
+    if (this.hasLogin || this.settings.public) return true;
+    const name = URL.parse(`http://${host}`)?.hostname ?? '';
+    return isLoopback(name.replace(/^\[|\]$/g, '')) || name === this.url?.hostname;
+  }
+
+  /** A browser says where a request comes from. Other programs do not, and have no victim's cookie to ride on. */
+  isOurPage(headers: Headers): boolean {
+    const { origin, host, 'sec-fetch-site': site, 'x-forwarded-host': forwarded } = headers;
+    if (site !== undefined) return site === 'same-origin';
+    return origin === undefined || [host, forwarded, this.url?.host].includes(URL.parse(origin)?.host ?? '');
+  }
+
+  isToken(given: string): boolean {
+    return this.settings.token !== undefined && isSame(given, this.settings.token);
+  }
+
+  /** It has no path, so the browser gives it the one under which the login was served. */
+  sessionCookie(headers: Headers, lasts = SESSION): string {
+    const end = String(Date.now() + lasts);
+    const secure = headers.origin?.startsWith('https:') ? '; Secure' : '';
+    return `${this.cookie}=${end}.${this.sign(end)}; Max-Age=${lasts / SECOND}; HttpOnly; SameSite=Lax${secure}`;
+  }
+
+  private hasBearer({ authorization = '' }: Headers): boolean {
+    return /^bearer /i.test(authorization) && this.isToken(authorization.slice('bearer '.length));
+  }
+
+  private hasSession({ cookie = '' }: Headers): boolean {
+    const sessions = cookie.matchAll(new RegExp(`(?:^|; *)${this.cookie}=(\\d+)\\.(\\w+)`, 'g'));
+    return [...sessions].some(
+      ([, end = '', signature = '']) => Number(end) > Date.now() && isSame(signature, this.sign(end)),
+    );
+  }
+
+  private sign(end: string): string {
+    return createHmac('sha256', this.settings.token ?? '')
+      .update(`session until ${end}`)
+      .digest('hex');
+  }
+}

@@ -1,6 +1,7 @@
 import type { Kind } from '../../config/config';
 import type { Fault } from '../../config/fields';
 import type { RuleOverrides, RuleSet } from '../../config/rule-settings';
+import type { Review, ReviewRequest } from './review';
 import type { Declaration } from './rule';
 import type { Watch } from './watch';
 
@@ -33,4 +34,6 @@ export interface ChainType<Options = unknown> extends Kind {
   watch(options: Options, watch: Watch): Promise<void>;
   /** Tries every node and validator once. */
   observe(options: Options): Promise<Observation[]>;
+  /** Goes over a past range of heights. Absent for a type that keeps no signing record. */
+  review?(options: Options, request: ReviewRequest): Promise<Review>;
 }

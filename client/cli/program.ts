@@ -60,7 +60,7 @@ export function createProgram(): Command {
 
   printing('check', 'validate the config', async () => (await import('./commands/check.js')).check).option(
     '--online',
-    'also try every node and validator',
+    'also try every node, validator, account, host and repository',
   );
 
   printing(
@@ -113,6 +113,19 @@ export function createProgram(): Command {
   )
     .argument('[channel]', 'one channel; all when left out')
     .option('--severity <severity>', 'the severity to send it with', parsedBy(field.severity()), 'critical');
+
+  const height = parsedBy(field.integer(1, 1e15));
+  printing(
+    'report',
+    "show the signing record of a past range, and the alerts that today's rules would have raised",
+    async () => (await import('./commands/report.js')).report,
+  )
+    .argument('<chain>', 'its name in the config')
+    .option('--from <height>', 'the first height', height)
+    .option('--to <height>', 'the last height (default: the newest)', height)
+    .option('--since <duration>', 'in place of --from: this far back, such as 7d', parsedBy(field.duration(SECOND)))
+    .option('--csv', 'print CSV')
+    .option('--html', 'print a page that stands alone');
 
   return program;
 }

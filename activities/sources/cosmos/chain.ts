@@ -14,7 +14,7 @@ import type { CosmosMemory } from './memory';
 import { Modules } from './modules';
 import type { SlashingParams } from './modules/slashing';
 import { type CosmosNode, fits, type Reach, Reader } from './reader';
-import { BlockTimes } from './record';
+import { BlockTimes, type Run } from './record';
 import type { Commit, Member } from './replies';
 import { Validator } from './validator';
 
@@ -54,7 +54,7 @@ export class Chain {
   constructor(
     readonly options: CosmosOptions,
     readonly memory: CosmosMemory,
-    readonly watch: Watch,
+    readonly watch: Pick<Watch, 'chain' | 'signal' | 'rulesOf' | 'emit' | 'load' | 'keep' | 'pages' | 'setEvents'>,
   ) {
     this.name = watch.chain;
     const known = { chainId: memory.chainId, head: memory.cursor > 0 ? memory.cursor + 1 : 0 };
@@ -74,8 +74,12 @@ export class Chain {
 
   /** `others` are stored along with the chain's own tracks, and load themselves. */
   async load(others: Paged[]): Promise<void> {
-    for (const track of this.tracks) await this.watch.load(track, this.oldestNeeded(), this.memory.cursor);
+    await this.loadRange({ from: this.oldestNeeded(), to: this.memory.cursor });
     this.watch.keep({ state: this.memory, tracks: [...this.tracks, ...others] });
+  }
+
+  async loadRange({ from, to }: Run): Promise<void> {
+    for (const track of this.tracks) await this.watch.load(track, from, to);
   }
 
   forgetOldHeights(): void {

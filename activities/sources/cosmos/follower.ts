@@ -35,7 +35,7 @@ export async function follow(options: CosmosOptions, watch: Watch): Promise<void
   const chain = new Chain(options, (watch.saved as CosmosMemory | undefined) ?? blankMemory(), watch);
   const wholeSet = await WholeSet.of(chain);
   await chain.load(wholeSet ? [wholeSet] : []);
-  await new Follower(chain, wholeSet).run();
+  await new Follower(chain, watch, wholeSet).run();
 }
 
 class Follower {
@@ -54,6 +54,7 @@ class Follower {
 
   constructor(
     private readonly chain: Chain,
+    private readonly watch: Watch,
     private readonly wholeSet: WholeSet | undefined,
   ) {
     const { signal } = chain.watch;
@@ -200,7 +201,7 @@ class Follower {
 
   /** A new chain id, or newer blocks at lower heights on every node: a test network that was reset. */
   private hasStartedAgain(): boolean {
-    const { memory, reader, times, watch, name } = this.chain;
+    const { memory, reader, times, name } = this.chain;
     const { chainId, answering, isSettled } = reader.pool;
     if (memory.cursor === 0) return false;
     const lastTime = times.at(memory.cursor) ?? Infinity;
@@ -219,7 +220,7 @@ class Follower {
       'its signing record begins anew',
     ];
     this.chain.tell({ rule: chainRestarted, item: series, at: Date.now(), lines });
-    watch.startOver(blankMemory(chainId, series));
+    this.watch.startOver(blankMemory(chainId, series));
     return true;
   }
 
@@ -263,7 +264,7 @@ class Follower {
     const now = Date.now();
     this.reportedAt = performance.now();
     this.chain.matchSigners();
-    this.chain.watch.report(accountsOf(this.chain, this.surveys, now), now);
+    this.watch.report(accountsOf(this.chain, this.surveys, now), now);
     if (this.chain.memory.inspections.length > 0) this.bells.inspector.ring();
     if (this.chain.memory.failedRounds?.length) this.bells.proposers.ring();
   }

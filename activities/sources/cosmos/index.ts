@@ -29,4 +29,5 @@ export const cosmos: ChainType<CosmosOptions> = {
   // CosmJS takes a third of a second to load, which commands that only read the config are spared.
   watch: async (options, watch) => (await import('./follower.js')).follow(options, watch),
   observe: async (options) => (await import('./observe.js')).observe(options),
+  review: async (options, request) => (await import('./review/index.js')).review(options, request),
 };

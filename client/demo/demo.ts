@@ -27,10 +27,10 @@ const say = (...lines: string[]): void =>
 
 /** The real nightduty, in a folder that is thrown away, watching a chain that exists only in this process. */
 export async function demo(): Promise<void> {
-  const chain = new SimulatedChain({ window: 100, maxMissed: 40, jailMs: 5 * SECOND });
-  const [validator] = chain.validators as [SimulatedValidator];
-  validator.moniker = 'Demo validator';
-  chain.producePast(120, BLOCK_TIME);
+  const chain = new SimulatedChain({ size: 40, window: 600, maxMissed: 40, jailMs: 5 * SECOND });
+  const [validator, neighbour] = chain.validators as [SimulatedValidator, SimulatedValidator];
+  [validator.moniker, neighbour.moniker] = ['Demo validator', 'Second validator'];
+  makePast(chain, neighbour);
   setInterval(() => chain.produce(), BLOCK_TIME);
   const [own, sentry] = [await new SimulatedNode(chain).start(), await new SimulatedNode(chain).start()];
   own.signer = validator;
@@ -41,13 +41,13 @@ export async function demo(): Promise<void> {
     { name: 'val-1', rpc: own.url },
     { name: 'sentry-1', rpc: sentry.url },
   ];
-  const rules = { time_to_jail: { warning: 'off', critical: '5s' }, missed_in_window: 'off' };
+  const rules = { time_to_jail: { warning: 'off', critical: '5s' }, missed_in_window: 'off', missed_recently: 'off' };
   writeFileSync(
     file,
     stringify({
       ...(await freePorts()),
       ...UNPACED,
-      chains: { simulated: { nodes, validators: [validator.operator], rules } },
+      chains: { simulated: { nodes, validators: [validator.operator, neighbour.operator], rules } },
     }),
   );
 
@@ -60,6 +60,14 @@ export async function demo(): Promise<void> {
     });
   } finally {
     rmSync(folder, { recursive: true, force: true });
+  }
+}
+
+/** With a few stray misses, too few for an alert. */
+function makePast(chain: SimulatedChain, unsteady: SimulatedValidator): void {
+  for (let age = 700; age > 0; age -= 1) {
+    unsteady.vote = age > 20 && age % 131 < 3 ? 'absent' : age % 89 === 0 ? 'nil' : 'commit';
+    chain.produce(Date.now() - age * BLOCK_TIME);
   }
 }
 

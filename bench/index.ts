@@ -3,10 +3,11 @@ import { cpus } from 'node:os';
 import { table } from '../client/cli/render';
 import { cleanUp } from '../test/support/basics';
 import { blocks } from './blocks';
+import { dashboard } from './dashboard';
 import { probes } from './probes';
 import { wholeSet } from './whole-set';
 
-const PARTS = { blocks, probes, wholeSet };
+const PARTS = { blocks, dashboard, probes, wholeSet };
 
 const verdict = (value, target) => (target === undefined ? '' : `${value < target ? 'under' : 'NOT under'} ${target}`);
 

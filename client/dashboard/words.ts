@@ -1,5 +1,7 @@
 import { formatDuration } from '../../config/duration';
+import { splitTarget } from '../../config/names';
 import { formatNumber } from '../../config/text';
+import type { Board } from '../web/schemas';
 
 export const NOTHING = '–';
 
@@ -22,3 +24,12 @@ export const clock = (time: string): string =>
 
 export const shortened = (address: string): string =>
   address.length > 24 ? `${address.slice(0, 15)}…${address.slice(-6)}` : address;
+
+/** A mute's target, with a validator's moniker in place of its address. */
+export function targetName({ chains }: Board, target: string): string {
+  const { chain, subject } = splitTarget(target);
+  const moniker = chains
+    .find(({ name }) => name === chain)
+    ?.validators.find(({ address }) => address === subject)?.moniker;
+  return subject === undefined ? chain : `${moniker || subject} on ${chain}`;
+}

@@ -146,7 +146,7 @@ describe('with no worker', () => {
     alice.moniker = '=1+1,"<script>';
     simulated.produce();
     const review = await reviewOf(hub, 1);
-    expect(asCsv(review).match(/"'?=1[^ ]*<script>/g)).toEqual(Array(4).fill(`"'=1+1,""<script>`));
+    expect(asCsv(review).match(/"'?=1[^<]*<script>/g)).toEqual(Array(4).fill(`"'=1+1,""<script>`));
     expect(asHtml(review)).not.toContain('<script>');
     expect(asHtml(review)).toContain('&lt;script&gt; missed 3 blocks');
   });

@@ -10,6 +10,7 @@ export async function showcase() {
   const made = await world({ nodes: 2, simulation: { size: 12, window: 200, maxMissed: 100 } });
   const { simulated, alice, bob, nodes, hub, monitor } = made;
   bob.moniker = HOSTILE;
+  for (const block of simulated.blocks.values()) block.time -= 220_000;
   for (let age = 220; age > 0; age -= 1) {
     bob.vote = age > 20 && age % 60 < 4 ? 'absent' : 'commit';
     simulated.produce(Date.now() - age * 1000);

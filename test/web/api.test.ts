@@ -1,14 +1,14 @@
 // The API and the metrics of the real product, as the operator and as the public.
 import { spawnSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { Validator as OpenApi } from '@seriousme/openapi-schema-validator';
 import { request } from 'undici';
 import { parseMetrics } from '../../activities/sources/prometheus/parse';
 import { ROUTES } from '../../client/web/routes';
 import { disk } from '../services/exporter';
 import { cleanUp, eventually, ROOT, soon } from '../support/basics';
 import { describeUnless, lackOf } from '../support/needs';
+import { execute } from '../support/nightduty';
 import { firing } from '../support/pager';
 import { showcase } from '../support/showcase';
 
@@ -54,7 +54,10 @@ test('every route answers in the shape that the OpenAPI description gives it', a
     expect([route.path, status, route.reply.parse(JSON.parse(text))]).toEqual([route.path, 200, JSON.parse(text)]);
   }
   const description = JSON.parse((await ask('/api/v1/openapi.json')).text);
-  expect(await new OpenApi().validate(description)).toEqual({ valid: true });
+  const file = join(made.monitor.folder, 'openapi.json');
+  writeFileSync(file, JSON.stringify(description));
+  const { stdout } = await execute(join(ROOT, 'node_modules/.bin/validate-api'), [file]);
+  expect(JSON.parse(stdout)).toEqual({ valid: true });
   expect(Object.keys(description.paths)).toHaveLength(ROUTES.length + 1);
 });
 

@@ -17,6 +17,7 @@ describeUnless(lackOfChromium)('the dashboard', () => {
   let incident: string;
   const sees = (text: string | RegExp, where = page) => where.getByText(text).first().waitFor();
   const press = (name: string, where = page) => where.getByRole('button', { name, exact: true }).first().click();
+  const mutesOf = async (workflow: string) => (await made.monitor.query(workflow)).mutes ?? [];
   const go = (hash: string) => page.evaluate(`location.hash = ${JSON.stringify(hash)}`);
 
   beforeAll(async () => {
@@ -35,7 +36,7 @@ describeUnless(lackOfChromium)('the dashboard', () => {
     pager.reply = 200;
     ({ incident } = await pager.receives(firing('missed_in_a_row')));
     await sees('1 open incident');
-    const grid = page.getByRole('img', { name: /; 3 missed;/ });
+    const grid = page.getByRole('img', { name: /; 3 missed$/ });
     const { x, y, width } = await grid.boundingBox();
     await page.mouse.move(x + width - 1, y + 5);
     await sees(`${simulated.height - 1}: missed`);
@@ -55,8 +56,8 @@ describeUnless(lackOfChromium)('the dashboard', () => {
   });
 
   test('a mute by keyboard reaches the workflow, and so does the unmute', async () => {
-    const { alice, monitor } = made;
-    const mutes = async () => (await monitor.query(`validator/hub/${alice.operator}`)).mutes;
+    const { alice } = made;
+    const mutes = () => mutesOf(`validator/hub/${alice.operator}`);
     await go('#/');
     await page.getByRole('button', { name: 'Mute…' }).first().focus();
     await page.keyboard.press('Enter');
@@ -113,7 +114,7 @@ describeUnless(lackOfChromium)('the dashboard', () => {
   });
 
   test('a page on another site cannot mute', async () => {
-    const { url, monitor } = made;
+    const { url } = made;
     const { url: elsewhere } = await serve(async () => ({
       headers: { 'content-type': 'text/html' },
       body: '<p>Hello',
@@ -124,7 +125,7 @@ describeUnless(lackOfChromium)('the dashboard', () => {
       fetch('${url}api/v1/mute', { method: 'POST', mode: 'no-cors', body: '{}' }),
       fetch('${url}api/v1/mute', { method: 'POST', body: '{}', headers: { 'content-type': 'application/json' } }),
     ])`);
-    expect((await monitor.query('fleet')).mutes).toEqual([]);
+    expect(await mutesOf('fleet')).toEqual([]);
   });
 
   test('a server that hangs or has stopped is shown as stale, with nothing well and nothing to press', async () => {
@@ -175,7 +176,7 @@ describeUnless(lackOfChromium)('the dashboard', () => {
     await logIn('let-me-in');
     await press('Mute everything…', proxied);
     await press('Mute', proxied);
-    await soon(async () => expect((await monitor.query('fleet')).mutes).toHaveLength(1));
+    await soon(async () => expect(await mutesOf('fleet')).toHaveLength(1));
     await press('Log out', proxied);
     await proxied.getByLabel(/token/).waitFor();
   });

@@ -3,6 +3,7 @@ import { useId } from 'preact/hooks';
 import type { Fetched } from '../api';
 import { usePage } from '../context';
 import type { Standing } from '../standing';
+import { NOTHING } from '../words';
 
 /** A word with a mark, whose shape says what its colour does. */
 export function Pill({ of: [tone, words] }: { of: Standing }): VNode {
@@ -46,6 +47,19 @@ export function Loaded<T>({ from, children }: { from: Fetched<T>; children: (dat
   return from.data ? <>{children(from.data)}</> : <Empty>{from.problem ?? 'Loading…'}</Empty>;
 }
 
+export function Facts({ of }: { of: [label: string, value: string][] }): VNode {
+  return (
+    <dl class="facts">
+      {of.map(([label, value]) => (
+        <div class="card">
+          <dt>{label}</dt>
+          <dd>{value}</dd>
+        </div>
+      ))}
+    </dl>
+  );
+}
+
 /** On a phone each row becomes a card, whose cells bear their column's name. */
 export function Table({ columns, rows }: { columns: string[]; rows: ComponentChildren[][] }): VNode {
   return (
@@ -61,7 +75,9 @@ export function Table({ columns, rows }: { columns: string[]; rows: ComponentChi
         {rows.map((cells) => (
           <tr>
             {cells.map((cell, index) => (
-              <td data-label={columns[index]}>{cell}</td>
+              <td data-label={columns[index]} class={cell === NOTHING ? 'blank' : undefined}>
+                {cell}
+              </td>
             ))}
           </tr>
         ))}

@@ -4,7 +4,7 @@ import { capitalize } from '../../../config/text';
 import type { Incident, Mute } from '../../web/schemas';
 import { api } from '../api';
 import { link, usePage } from '../context';
-import { since, until } from '../words';
+import { since, targetName, until } from '../words';
 import { MuteButton, Pill, Section, Words } from './basics';
 
 export function IncidentActions({ incident: { id, chain, subject, acknowledged } }: { incident: Incident }): VNode {
@@ -65,7 +65,7 @@ export function Mutes({ of }: { of: Mute[] }): VNode | null {
           <li>
             <div class="text">
               <strong>
-                <Words>{target}</Words>
+                <Words>{targetName(page.board, target)}</Words>
               </strong>
               <p class="faint">
                 {[

@@ -1,7 +1,9 @@
 import type { VNode } from 'preact';
 import { useEffect, useRef } from 'preact/hooks';
+import { EVERYTHING } from '../../../config/names';
 import { api } from '../api';
 import { usePage } from '../context';
+import { targetName } from '../words';
 
 const TIMES = {
   '1h': '1 hour',
@@ -29,7 +31,7 @@ export function MuteForm({ target, onClose }: { target?: string; onClose: () => 
   return (
     <dialog ref={dialog} class="card" aria-labelledby="mute-title" onClose={onClose}>
       <form onSubmit={submit}>
-        <h2 id="mute-title">Mute {target ?? 'everything'}</h2>
+        <h2 id="mute-title">Mute {targetName(page.board, target ?? EVERYTHING)}</h2>
         <label>
           For
           <select name="for">

@@ -1,9 +1,10 @@
 // Hosts, repositories, and any later kind of probe: all are shown by their summary and their figures.
 import type { VNode } from 'preact';
-import { capitalize, formatNumber } from '../../../config/text';
+import { formatDuration, SECOND } from '../../../config/duration';
+import { capitalize, formatBytes, formatNumber } from '../../../config/text';
 import type { Board } from '../../web/schemas';
 import { link, type Page, usePage } from '../context';
-import { Empty, MuteButton, Pill, Section, Table, Title } from '../parts/basics';
+import { Empty, Facts, MuteButton, Pill, Section, Table, Title } from '../parts/basics';
 import { Incidents } from '../parts/incidents';
 import { Past } from '../parts/past';
 import { incidentsOf, type Standing, worstOf } from '../standing';
@@ -40,26 +41,35 @@ export function Probes({ list, items }: Board['probes'][number]): VNode {
   ]);
   return (
     <Section title={list === 'repos' ? 'Repositories' : capitalize(list)}>
-      <Table columns={['Status', 'Name', 'Chain', 'Last seen as', 'Checked']} rows={rows} />
+      <Table columns={['Status', 'Name', 'Chain', 'Summary', 'Checked']} rows={rows} />
     </Section>
   );
 }
 
-const labelOf = (key: string): string => capitalize(key.replaceAll('_', ' '));
+/** The end of a figure's name gives its unit. */
+const UNITS: Record<string, (value: number) => string> = {
+  percent: (value) => `${Number(value.toFixed(1))}%`,
+  bytes: formatBytes,
+  seconds: (value) =>
+    Math.abs(value) < 60 ? `${value} s` : `${value < 0 ? '-' : ''}${formatDuration(Math.abs(value) * SECOND)}`,
+};
 
-function Figure({ value }: { value: unknown }): VNode {
-  if (Array.isArray(value) && typeof value[0] === 'object') {
-    const rows = value as Record<string, unknown>[];
-    return (
-      <Table
-        columns={Object.keys(rows[0] ?? {}).map(labelOf)}
-        rows={rows.map((row) => Object.values(row).map((one) => <Figure value={one} />))}
-      />
-    );
-  }
-  if (typeof value === 'number') return <>{formatNumber(value)}</>;
+function labelOf(key: string): string {
+  const words = key.split('_').filter((word) => !(word in UNITS));
+  return capitalize(words.join(' ').replace(/\bcpu\b/, 'CPU') || 'used');
+}
+
+function textOf(key: string, value: unknown): string {
+  if (typeof value === 'number') return (UNITS[key.split('_').at(-1) ?? ''] ?? formatNumber)(value);
   const text = [value ?? []].flat().map(String).join(', ');
-  return <>{/^\d{4}-\d\d-\d\dT/.test(text) ? clock(text) : text || NOTHING}</>;
+  return /^\d{4}-\d\d-\d\dT/.test(text) ? clock(text) : text || NOTHING;
+}
+
+const isRows = (value: unknown): value is object[] => Array.isArray(value) && typeof value[0] === 'object';
+
+function Rows({ of }: { of: object[] }): VNode {
+  const rows = of.map((row) => Object.entries(row).map(([key, value]) => textOf(key, value)));
+  return <Table columns={Object.keys(of[0] ?? {}).map(labelOf)} rows={rows} />;
 }
 
 /** A repository and an image may share a name, and `place` tells them apart. */
@@ -69,30 +79,22 @@ export function ProbeView({ path: [list, chain = '', name = '', place] }: { path
   const probe = items.filter((one) => one.chain === chain && one.name === name)[Number(place ?? 0)];
   if (probe === undefined) return <Empty>That is not watched.</Empty>;
   const figures = Object.entries(probe).filter(([key]) => !COMMON.includes(key));
-  const isTable = ([, value]: [string, unknown]): boolean => Array.isArray(value) && typeof value[0] === 'object';
+  const plain = figures.filter(([, value]) => !isRows(value));
   return (
     <>
       <Title about={`${chain} · ${probe.summary}`} aside={<MuteButton target={`${chain}/${name}`} />}>
         {name} <Pill of={standingOf(page, probe)} />
       </Title>
       <Incidents of={incidentsOf(page, chain, name)} />
-      <dl class="facts">
-        {figures
-          .filter((one) => !isTable(one))
-          .map(([key, value]) => (
-            <div class="card">
-              <dt>{labelOf(key)}</dt>
-              <dd>
-                <Figure value={value} />
-              </dd>
-            </div>
-          ))}
-      </dl>
-      {figures.filter(isTable).map(([key, value]) => (
-        <Section title={labelOf(key)}>
-          <Figure value={value} />
-        </Section>
-      ))}
+      <Facts of={plain.map(([key, value]) => [labelOf(key), textOf(key, value)])} />
+      {figures.map(
+        ([key, value]) =>
+          isRows(value) && (
+            <Section title={labelOf(key)}>
+              <Rows of={value} />
+            </Section>
+          ),
+      )}
       {page.board.access === 'operator' && (
         <Section title="History">
           <Past about={{ chain, subject: name }} />

@@ -4,7 +4,7 @@ import { GRID_LENGTH, letterOf } from '../../web/letters';
 import type { Blocks, Misses, WholeSet } from '../../web/schemas';
 import { api, useFetched } from '../api';
 import { type Chain, link, usePage, type Validator } from '../context';
-import { Empty, Loaded, MuteButton, Pill, Section, Title, Words } from '../parts/basics';
+import { Empty, Facts, Loaded, MuteButton, Pill, Section, Title, Words } from '../parts/basics';
 import { MissesChart } from '../parts/chart';
 import { Grid, Legend } from '../parts/grid';
 import { Incidents, Mutes } from '../parts/incidents';
@@ -63,14 +63,7 @@ function Watched({ chain, validator }: { chain: Chain; validator: Validator }): 
       </Title>
       <Incidents of={incidentsOf(page, chain.name, address)} />
       <Mutes of={page.board.mutes.filter((mute) => mute.target === target)} />
-      <dl class="facts">
-        {Object.entries(facts).map(([label, value]) => (
-          <div class="card">
-            <dt>{label}</dt>
-            <dd>{value}</dd>
-          </div>
-        ))}
-      </dl>
+      <Facts of={Object.entries(facts)} />
       <SigningRecord chain={chain.name} address={address}>
         <Grid grid={validator.grid} height={chain.height ?? 0} isLarge />
       </SigningRecord>

@@ -149,6 +149,19 @@ testChain.describe('a real Cosmos SDK chain', () => {
     expect(Math.max(...windowCounts.values())).toBeGreaterThan(10);
   });
 
+  test('a report finds the same jailing, slash and forecast in the past', async () => {
+    const { alerts } = await monitor.json('report', 'hub', '--from', '1');
+    const told = (rule) => alerts.filter((one) => one.subject === dave.operator && one.rule === rule);
+    expect(told('jailed').map(({ status, height }) => [status, height + 1])).toEqual([
+      ['firing', jailedAt],
+      ['resolved', unjailedAt],
+    ]);
+    expect(told('slashed').map(({ values }) => values)).toEqual(all({ rule: 'slashed' }).map(({ values }) => values));
+    const pages = told('missed_in_a_row').filter(({ status, height }) => status === 'firing' && height < jailedAt);
+    expect(pages.at(-1).values.jail_height).toBe(jailedAt);
+    expect(told('inactive')).toEqual([]);
+  });
+
   test('a halt pages once, and its end resolves', async () => {
     const before = pager.messages.length;
     for (const node of [carol, dave]) node.pause();

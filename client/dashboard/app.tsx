@@ -47,6 +47,8 @@ function View({ path: [view = '', ...rest], live }: { path: string[]; live: Live
   if (view === 'chain' && chain)
     return address ? <ValidatorView chain={chain} address={address} /> : <ChainView key={name} chain={chain} />;
   if (view === 'probe') return <ProbeView path={rest} />;
+  if (board.access === 'public' && ['incident', 'log', 'history'].includes(view))
+    return <Title about={<a href={link()}>Go to the overview</a>}>That page is not public</Title>;
   if (view === 'incident') return <IncidentView id={name} />;
   if (view === 'log') return <LogView lines={live.log} />;
   if (view === 'history')

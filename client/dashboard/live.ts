@@ -34,12 +34,12 @@ export function useLive(withLog: boolean, session: number): Live {
   const [live, setLive] = useState<Live>({ log: [], now: 0 });
   useEffect(() => {
     let source: EventSource | undefined;
-    let [heardAt, triedAt] = [Date.now(), 0];
+    let [heardAt, triedAt, asksForLog] = [Date.now(), 0, withLog];
     const fallSilent = (): void => setLive((before) => ({ ...before, silentFor: Date.now() - heardAt }));
 
     function connect(): void {
       source?.close();
-      [source, triedAt] = [new EventSource(`${api('events')}${withLog ? '?log=true' : ''}`), Date.now()];
+      [source, triedAt] = [new EventSource(`${api('events')}${asksForLog ? '?log=true' : ''}`), Date.now()];
       let count = 0;
       source.onmessage = ({ data }: MessageEvent<string>) => {
         const isFirst = (count += 1) === 1;
@@ -49,8 +49,9 @@ export function useLive(withLog: boolean, session: number): Live {
       source.onerror = () => {
         source?.close();
         // An event source does not say why it failed.
-        void call(api(withLog ? 'log' : 'board')).then(fallSilent, (error: unknown) => {
+        void call(api(asksForLog ? 'log' : 'board')).then(fallSilent, (error: unknown) => {
           if (error instanceof Refused && error.status === 401) setLive({ log: [], now: 0, needsLogin: true });
+          else if (error instanceof Refused && error.status === 403 && asksForLog) asksForLog = false;
           else fallSilent();
         });
       };

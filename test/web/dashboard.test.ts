@@ -184,4 +184,24 @@ describeUnless(lackOfChromium)('the dashboard', () => {
     await press('Log out', proxied);
     await proxied.getByLabel(/token/).waitFor();
   });
+
+  test('the public has nothing to press, and sees no node address, host or log', async () => {
+    const { monitor, url } = made;
+    await monitor.kill();
+    monitor.config.http = { listen: `127.0.0.1:${monitor.ports.http}`, public: true };
+    monitor.write();
+    await monitor.start();
+    const visitor = await browser.open(`${url}#/log`);
+    await sees('That page is not public', visitor);
+    for (const [hash, text] of [
+      ['#/', 'cosmos/gaia'],
+      ['#/chain/hub', 'node 2'],
+    ]) {
+      await visitor.goto(url + hash);
+      await sees(text, visitor);
+      expect(await visitor.locator('body').innerText()).not.toMatch(
+        /127\.0\.0\.1|node-1|secret-host|relayer|Mute…|Unmute|End all/,
+      );
+    }
+  });
 });

@@ -127,8 +127,10 @@ describe('an upgrade', () => {
     expect(lines[0]).toMatch(/^The upgrade v22 of hub is expected in [4-8] s$/);
     expect(values).toMatchObject({ upgrade: 'v22', upgrade_height: height });
 
-    await chain.blocks(8);
+    // The plan's own block is slow to come, and does not end the halt.
+    await chain.blocks(7);
     await pager.receivesAll(resolved('upgrade_soon'), firing('planned_halt', { severity: 'warning' }));
+    await chain.blocks(1);
     expect((await monitor.status()).upgrade).toMatchObject({ name: 'v22', reached: true });
     affairs.plan = undefined;
     await monitor.stop();

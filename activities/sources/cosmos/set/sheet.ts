@@ -1,4 +1,4 @@
-// Every validator's part in the commits of one page of heights. It is stored compressed, at about 25 bytes a height.
+// Every validator's part in the commits of one page of heights. It is stored compressed, at about 40 bytes a height.
 import { deflateRawSync, inflateRawSync } from 'node:zlib';
 import { PAGE_SIZE } from '../../../store/track';
 import { type BlockState, cellOf, stateOf } from '../record';

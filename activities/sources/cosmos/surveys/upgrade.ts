@@ -37,7 +37,9 @@ export class Upgrade implements Survey {
     if (memory.upgrade === undefined) return together([]);
     const reading = { chain: name, plan: memory.upgrade, head };
     const isBlind = tip === undefined || usable.length === 0;
-    const halt = isBlind ? UNKNOWN : isAtUpgrade(this.chain) ? stillness : undefined;
+    // The step from the block before the plan's to that one is part of the same halt.
+    const spell = { since: stillness.since, partial: true };
+    const halt = isBlind ? UNKNOWN : isAtUpgrade(this.chain) ? spell : undefined;
     const at = head >= memory.upgrade.height - 1 ? undefined : (this.estimate(now) ?? UNKNOWN);
     return together([
       judge([upgradeSoon], name, { ...reading, at }, watch.rulesOf(name), now),

@@ -14,10 +14,12 @@ import { twilioChannel } from './channels/twilio';
 import { webhookChannel } from './channels/webhook';
 import type { ChainType } from './sources/chain-type';
 import { cosmos } from './sources/cosmos';
+import { evm } from './sources/evm';
 import { hosts } from './sources/hosts';
 import type { ProbeType } from './sources/probe-type';
 import { repos } from './sources/repos';
 import { defaultsOf } from './sources/rule';
+import { substrate } from './sources/substrate';
 
 /** Every source and channel, by its type. Each has a folder of its own. */
 export const registry: {
@@ -28,6 +30,8 @@ export const registry: {
 } = {
   chains: {
     cosmos,
+    evm,
+    substrate,
   },
   probes: {
     host: hosts,

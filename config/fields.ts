@@ -66,6 +66,20 @@ export function someOf<T>(item: z.ZodType<T>, noun: string, most: number, whole:
   return list(item, noun, most).refine((items) => items.length > 0, `is empty. Leave it out to mean ${whole}.`);
 }
 
+/** Refuses a list in which two items are the same. */
+export function distinct<T>(
+  key: keyof T & string,
+  identity: (item: T) => string | undefined,
+): (items: T[], context: z.RefinementCtx) => void {
+  return (items, context) => {
+    const identities = items.map(identity);
+    identities.forEach((one, index) => {
+      if (one === undefined || identities.indexOf(one) === index) return;
+      context.addIssue({ code: 'custom', path: [index, key], message: 'is given twice. Keep one.' });
+    });
+  };
+}
+
 /** A mapping from names that the user chooses. */
 export function named<T>(item: z.ZodType<T>, noun: string, most: number): z.ZodType<Record<string, T>> {
   return z

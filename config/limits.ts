@@ -10,4 +10,7 @@ export const LIMITS = {
   nodesPerChain: 20,
   validatorsPerChain: 200,
   accountsPerChain: 50,
+  chainlinkNodesPerChain: 20,
+  portsPerChainlinkNode: 10,
+  feedsPerChain: 500,
 } as const;

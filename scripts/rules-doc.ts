@@ -26,7 +26,9 @@ function section(title: string, rules: Declaration[]): string {
 
 function rulesDoc(): Promise<string> {
   const sections = Object.entries(registry.chains).flatMap(([type, { declarations }]) =>
-    Object.entries(declarations).map(([subject, rules]) => section(`${capitalize(type)} ${subject}`, rules)),
+    Object.entries(declarations).map(([subject, rules]) =>
+      section(`${type === 'evm' ? 'EVM' : capitalize(type)} ${subject}`, rules),
+    ),
   );
   const probes = Object.entries(registry.probes).map(([type, { declarations }]) =>
     section(capitalize(type), declarations),

@@ -14,6 +14,22 @@ export interface Subject {
   isValidator?: boolean;
 }
 
+export function subjectsOf(items: { name: string; rules: RuleOverrides }[], defaults: RuleSet): Subject[] {
+  return items.map(({ name, rules }) => ({ name, defaults, overrides: rules }));
+}
+
+/** Alerts and mutes tell a chain's subjects apart by name alone. The lists are given by their path in the config. */
+export function namesakes(lists: Record<string, { name: string }[]>): Fault[] {
+  const taken = new Set<string>();
+  return Object.entries(lists).flatMap(([key, items]) =>
+    items.flatMap(({ name }, index) =>
+      taken.size === taken.add(name).size
+        ? { path: [...key.split('.'), index], message: 'needs a name that nothing else on this chain has.' }
+        : [],
+    ),
+  );
+}
+
 /** One line of `check --online`. */
 export interface Observation {
   subject: string;

@@ -125,6 +125,11 @@ export function defaultsOf(declarations: Declaration[]): RuleSet {
   return overridden(bare, rulesSchema(bare).parse(written));
 }
 
+export function defaultsByKind<Kind extends string>(declarations: Record<Kind, Declaration[]>): Record<Kind, RuleSet> {
+  const kinds = Object.entries<Declaration[]>(declarations).map(([kind, rules]) => [kind, defaultsOf(rules)]);
+  return Object.fromEntries(kinds) as Record<Kind, RuleSet>;
+}
+
 export interface Judgement {
   findings: Finding[];
   unknown: Key[];

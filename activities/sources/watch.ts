@@ -119,8 +119,9 @@ export class Watch {
   report(accounts: Account[], now: number): void {
     for (const { monitor, origin, reading, position, ...judgement } of accounts) {
       // Before the first check there is only that nothing is known, which is not worth a signal.
-      if (reading === undefined && judgement.findings.length === 0 && !this.readings.has(monitor)) continue;
       const reporter = this.reporterOf(monitor);
+      const hasNews = judgement.findings.length + reporter.events.length > 0;
+      if (reading === undefined && !hasNews && !this.readings.has(monitor)) continue;
       const own = monitor === this.request.monitor ? [this.judgeStore(now)] : [];
       const { findings, unknown } = together([judgement, ...own]);
       reporter.update({ findings: findings.map((finding) => ({ ...origin, ...finding })), unknown, position }, now);

@@ -1,6 +1,7 @@
 // One chain, as `status` shows it.
 import { formatDuration } from '../../config/duration';
 import { count, formatNumber } from '../../config/text';
+import { describeInstances, describeOracles, progressOf, stashFacts } from '../facts';
 import type { ChainOverview, ValidatorOverview } from '../overview';
 import { table } from './render';
 
@@ -9,15 +10,42 @@ export function chainLines(chain: ChainOverview): string[] {
   const heading = [
     `${name}${chain_id ? ` (${chain_id})` : ''}`,
     height === null ? 'no block read yet' : `height ${formatNumber(height)}`,
+    ...progressOf(chain),
     blocks_to_backfill && `${count(blocks_to_backfill, 'block')} to backfill`,
     public_nodes && `through ${count(public_nodes, 'public node')}`,
   ];
+  const describe = chain.type === 'substrate' ? describeStash : describeValidator;
   const rows = [
-    ...validators.map((one) => [one.moniker || 'validator', one.address, describeValidator(one)]),
+    ...validators.map((one) => [one.moniker || 'validator', one.address, describe(one)]),
     ...nodes.map((node) => ['node', node.name, describeNode(node)]),
     ...accounts.map((one) => ['account', one.name, one.balance ?? 'not read yet']),
+    ...chainlinkRows(chain),
   ];
   return [heading.filter(Boolean).join(', '), ...table(rows, '  '), ...affairsOf(chain).map((line) => `  ${line}`)];
+}
+
+function chainlinkRows({ chainlink = [], feeds = [] }: ChainOverview): string[][] {
+  const ofNodes = chainlink.flatMap((node) => [
+    ['Chainlink', node.name, describeInstances(node)],
+    ...node.chains.map(({ chain_id, height, unconfirmed_txs: waiting, accounts }) => {
+      const facts = [
+        height !== null && `at block ${formatNumber(height)}`,
+        waiting && `${count(waiting, 'transaction')} unconfirmed`,
+        ...accounts.map(({ balance }) => balance),
+      ];
+      return ['', `on chain ${chain_id}`, facts.filter(Boolean).join(', ')];
+    }),
+  ]);
+  return [
+    ...ofNodes,
+    ...feeds.map((feed) => ['feed', feed.name, [feed.kind, describeOracles(feed)].filter(Boolean).join(', ')]),
+  ];
+}
+
+function describeStash(validator: ValidatorOverview): string {
+  const { disabled, active } = validator;
+  const state = disabled ? 'disabled' : typeof active === 'boolean' ? (active ? 'active' : 'inactive') : 'unknown';
+  return [state, ...stashFacts(validator)].join(', ');
 }
 
 function describeNode({ problem, height, peers, ports = {} }: ChainOverview['nodes'][number]): string {
@@ -30,7 +58,7 @@ function describeNode({ problem, height, peers, ports = {} }: ChainOverview['nod
   return facts.filter(Boolean).join(', ');
 }
 
-function affairsOf({ whole_set: set, upgrade, proposals, validators }: ChainOverview): string[] {
+function affairsOf({ whole_set: set, upgrade, proposals, referenda, validators }: ChainOverview): string[] {
   const within = (time: string): string => `in ${formatDuration(Math.max(0, Date.parse(time) - Date.now()))}`;
   const read = set && `${formatNumber(set.window - set.blocks_to_backfill)} of ${count(set.window, 'block')} read`;
   const when = upgrade?.reached ? ', halted as planned' : upgrade?.expected_at && `, ${within(upgrade.expected_at)}`;
@@ -39,6 +67,7 @@ function affairsOf({ whole_set: set, upgrade, proposals, validators }: ChainOver
       ? `Whole set: ${set.active ?? '?'} active of ${set.validators ?? '?'}${set.blocks_to_backfill > 0 ? `, ${read}` : ''}`
       : [],
     upgrade ? `Upgrade ${upgrade.name} at block ${formatNumber(upgrade.height)}${when ?? ''}` : [],
+    referenda?.length ? `Open referenda: ${referenda.map(({ index }) => index).join(', ')}` : [],
     (proposals ?? []).map(({ id, title, voting_ends_at, votes }) => {
       const ours = validators.map(
         ({ address, moniker }) =>

@@ -35,8 +35,10 @@ export function validatorStanding(page: Page, chain: Chain, validator: Validator
   if (ofChain[0] === 'unknown') return ofChain;
   if (!fresh) return STALE;
   if (tombstoned || jailed) return ['critical', tombstoned ? 'tombstoned' : 'jailed'];
+  if (validator.disabled) return ['critical', 'disabled'];
   if (ofChain[0] !== 'ok') return ofChain;
   if (active === false) return [worst ?? 'warning', 'inactive'];
+  if (active && chain.type === 'substrate') return [worst ?? 'ok', 'active'];
   if (!active || inARow === null) return [worst ?? 'unknown', 'unknown'];
   return inARow > 0 ? [worst ?? 'warning', `missed ${inARow}`] : [worst ?? 'ok', 'signing'];
 }
@@ -56,7 +58,7 @@ export function overallStanding(page: Page): Standing {
   if (faults.length > 0 || monitors.some(({ fresh }) => !fresh) || chains.some(isBlind))
     return ['unknown', 'Not everything is being checked'];
   const isQuietlyWrong = chains.some((chain) =>
-    chain.validators.some((one) => one.jailed || one.active === false || one.missed_in_a_row),
+    chain.validators.some((one) => one.jailed || one.disabled || one.active === false || one.missed_in_a_row),
   );
   return isQuietlyWrong ? ['info', 'No alert is open'] : ['ok', 'All is well'];
 }

@@ -2,17 +2,12 @@
 import { Counter, Gauge, Registry } from 'prom-client';
 import { version } from '../../package.json';
 import { SECOND } from '../../config/duration';
-import { SEVERITIES } from '../../config/severity';
 import type { ChannelHealth } from '../health';
-import { hasSource, isReady, type Overview, overviewOf } from '../overview';
+import { hasSource, isReady, overviewOf } from '../overview';
 import type { Access } from './access';
+import { type Family, ofWatched, type Series } from './families';
 import { forPublic, PUBLIC_KINDS } from './public-view';
 import type { WebDependencies } from './routes';
-
-type Labels = Record<string, string>;
-/** A series whose value is not known is left out, since zero would be a claim. */
-type Series = [labels: Labels, value: number | boolean | null | undefined];
-type Family = [name: string, help: string, series: Series[]];
 
 export async function readMetrics({ store, health }: WebDependencies, access: Access): Promise<string> {
   const isPublic = access === 'public';
@@ -74,68 +69,5 @@ function ofChannels(channels: ChannelHealth[], ageOf: (time: number) => number):
       'Attempts that failed or were refused.',
       each((status) => status?.failed_attempts),
     ],
-  ];
-}
-
-function ofWatched({ chains, incidents, mutes }: Overview): Family[] {
-  const validators = chains.flatMap((chain) =>
-    chain.validators.map((one) => ({ ...one, labels: { chain: chain.name, validator: one.address } })),
-  );
-  const nodes = chains.flatMap((chain) =>
-    chain.nodes.map((one) => ({ ...one, labels: { chain: chain.name, node: one.name } })),
-  );
-  const each = <T extends { labels: Labels }>(all: T[], pick: (one: T) => Series[1]): Series[] =>
-    all.map((one) => [one.labels, pick(one)]);
-  const states = ['signed', 'proposed', 'nil', 'missed'] as const;
-  return [
-    ['chain_height', 'The newest commit judged.', chains.map(({ name, height }) => [{ chain: name }, height])],
-    [
-      'validator_info',
-      "The validator's moniker.",
-      validators.map(({ labels, moniker }) => [{ ...labels, moniker: moniker ?? '' }, 1]),
-    ],
-    [
-      'validator_blocks_total',
-      'Commits by its part in them. Each counts under one state.',
-      validators.flatMap(({ labels, totals }) =>
-        states.map((state): Series => [{ ...labels, state }, totals && (totals[state] ?? 0)]),
-      ),
-    ],
-    ['validator_missed_in_a_row_blocks', 'Its misses in a row.', each(validators, (one) => one.missed_in_a_row)],
-    [
-      'validator_missed_in_window_blocks',
-      'Its misses in the slashing window.',
-      each(validators, (one) => one.missed_in_window),
-    ],
-    ['validator_window_blocks', 'The slashing window.', each(validators, (one) => one.window)],
-    [
-      'validator_max_missed_blocks',
-      'The most misses in the window that go unpunished.',
-      each(validators, (one) => one.max_missed),
-    ],
-    [
-      'validator_to_jail_blocks',
-      'Blocks until it is jailed, if it missed all of them.',
-      each(validators, (one) => one.blocks_to_jail),
-    ],
-    ['validator_to_jail_seconds', 'The same, as a time.', each(validators, (one) => one.seconds_to_jail)],
-    ['validator_active', 'Whether it is in the active set.', each(validators, (one) => one.active)],
-    ['validator_jailed', 'Whether it is jailed.', each(validators, (one) => one.jailed)],
-    ['validator_tombstoned', 'Whether it is tombstoned.', each(validators, (one) => one.tombstoned)],
-    ['node_usable', 'Whether the node can tell the present state of the chain.', each(nodes, (one) => one.usable)],
-    ['node_height', 'Its newest block.', each(nodes, (one) => one.height)],
-    ['node_lag_blocks', 'How far it trails the best node.', each(nodes, (one) => one.lag)],
-    ['node_peers', 'Its peers.', each(nodes, (one) => one.peers)],
-    [
-      'incidents_open',
-      'Open incidents.',
-      SEVERITIES.map((severity) => [{ severity }, incidents.filter((one) => one.severity === severity).length]),
-    ],
-    [
-      'incident_open',
-      'Open incidents of one rule about one subject.',
-      incidents.map(({ chain, subject, rule, severity }) => [{ chain, subject, rule, severity }, 1]),
-    ],
-    ['mutes_active', 'Mutes and maintenance windows in force.', [[{}, mutes.length]]],
   ];
 }

@@ -51,40 +51,35 @@ export function forPublic({ chains, repos, incidents, mutes, not_ready }: Overvi
 
 const nodeName = (place: number): string => `node ${place + 1}`;
 
+const PUBLIC_KEYS = [
+  'name',
+  'type',
+  'chain_id',
+  'height',
+  'finalized',
+  'blocks_to_backfill',
+  'public_nodes',
+  'validators',
+  'proposals',
+  'upgrade',
+  'whole_set',
+  'session',
+  'era',
+  'referenda',
+  'checked_at',
+] as const;
+
 function chainOf(chain: ChainOverview): ChainOverview {
-  const {
-    name,
-    height,
-    chain_id,
-    blocks_to_backfill,
-    public_nodes,
-    validators,
-    proposals,
-    upgrade,
-    whole_set,
-    checked_at,
-  } = chain;
-  const nodes = chain.nodes.map(({ usable, height: at, lag, problem }, place) => ({
+  const nodes = chain.nodes.map(({ usable, height, lag, problem }, place) => ({
     name: nodeName(place),
     usable,
-    height: at,
+    height,
     lag,
     version: null,
     problem: problem && 'is unwell',
   }));
-  return {
-    name,
-    height,
-    chain_id,
-    blocks_to_backfill,
-    public_nodes,
-    nodes,
-    validators,
-    proposals,
-    upgrade,
-    whole_set,
-    checked_at,
-  };
+  const harmless = Object.fromEntries(PUBLIC_KEYS.map((key) => [key, chain[key]]));
+  return { ...(harmless as Pick<ChainOverview, (typeof PUBLIC_KEYS)[number]>), nodes };
 }
 
 export function publicProbe({ chain, name, summary, problem, checked_at }: ProbeOverview): ProbeOverview {

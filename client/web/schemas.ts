@@ -27,6 +27,11 @@ export const validator = z.object({
   seconds_to_jail: known(number),
   jail_height: known(number).describe('Only while it is missing blocks'),
   totals: z.partialRecord(blockState, number).optional().describe('Commits since it was first watched'),
+  elected: known(flag).describe('Substrate: it is in the set of the next session'),
+  disabled: known(flag).describe('Substrate'),
+  bond: known(text).describe('Substrate: its own stake'),
+  total_stake: known(text).describe('Substrate: with that of its nominators'),
+  unclaimed_eras: known(number).describe('Substrate'),
   checked_at: time.nullable(),
 });
 
@@ -34,6 +39,7 @@ export const node = z.object({
   name: text,
   usable: flag,
   height: number.nullable(),
+  finalized: number.optional(),
   lag: known(number),
   version: text.nullable(),
   peers: known(number),
@@ -48,9 +54,47 @@ const proposal = z.object({
   votes: z.record(text, text.nullable()).describe('By validator: its vote, "none", or null while that is not known'),
 });
 
+const chainlinkNode = z.object({
+  name: text,
+  addresses: z.array(text),
+  active: text.nullable().describe('The instance that is at work'),
+  problem: text.nullable().describe('Why no instance answers'),
+  instances: z.array(z.object({ name: text, problem: text.nullable() })),
+  chains: z.array(
+    z.object({
+      chain_id: text,
+      height: number.nullable(),
+      unconfirmed_txs: number.nullable(),
+      unconfirmed_blocks: number.nullable(),
+      accounts: z.array(z.object({ address: text, coins: number, balance: text })),
+    }),
+  ),
+});
+
+const feed = z.object({
+  address: text,
+  name: text,
+  kind: z.enum(['flux', 'ocr1', 'ocr2']).nullable(),
+  aggregator: text.nullable(),
+  updated_at: time.nullable(),
+  problem: text.nullable(),
+  oracles: z.array(
+    z.object({ node: text, address: text, missed_in_a_row: number, deviation_percent: number.nullable() }),
+  ),
+});
+
+const referendum = z.object({
+  pallet: z.enum(['referenda', 'democracy']),
+  index: number,
+  track: text.nullable(),
+  deciding: flag,
+});
+
 export const chain = z.object({
   name: text,
-  height: number.nullable().describe('The newest commit judged'),
+  type: text.optional().describe('As in the config. Absent before the first check'),
+  height: number.nullable().describe('The newest commit judged, or the best block where none are'),
+  finalized: known(number),
   chain_id: known(text),
   blocks_to_backfill: number.optional(),
   public_nodes: number.optional(),
@@ -59,11 +103,26 @@ export const chain = z.object({
   proposals: known(z.array(proposal)),
   upgrade: known(z.object({ name: text, height: number, expected_at: time.nullable(), reached: flag })),
   accounts: z
-    .array(z.object({ name: text, address: text, balance: text.nullable(), amount: known(text), denom: known(text) }))
+    .array(
+      z.object({
+        name: text,
+        address: text,
+        balance: text.nullable(),
+        coins: known(number),
+        amount: known(text),
+        denom: known(text),
+      }),
+    )
     .optional(),
   whole_set: z
     .object({ validators: number.nullable(), active: number.nullable(), window: number, blocks_to_backfill: number })
     .optional(),
+  chainlink: z.array(chainlinkNode).optional(),
+  feeds: z.array(feed).optional(),
+  runtime: known(text),
+  session: known(number),
+  era: known(number),
+  referenda: known(z.array(referendum)).describe('Those that are open'),
   checked_at: time.nullable(),
 });
 

@@ -22,9 +22,9 @@ export function lackOf(program: string, ...args: string[]) {
 }
 
 /** The global setup leaves each tool's path in the environment, or "!" and why there is none. */
-export function tool(variable: string) {
-  const value = process.env[variable] ?? '!the global setup has not run';
-  return { path: value, describe: describeUnless(value.startsWith('!') ? value.slice(1) : undefined) };
+export function tool(...variables: string[]) {
+  const values = variables.map((variable) => process.env[variable] ?? '!the global setup has not run');
+  return { path: values[0], describe: describeUnless(values.find((value) => value.startsWith('!'))?.slice(1)) };
 }
 
 /** Replies of real chains. They belong to others, so they are not part of this project. */

@@ -65,6 +65,11 @@ export class Rig {
     }
   }
 
+  async restart() {
+    await this.stop();
+    return this.start();
+  }
+
   async status() {
     return (await readOverview(this.store, Date.now())).chains[0];
   }
@@ -102,7 +107,7 @@ export class Rig {
     setMaxListeners(0, watch.signal);
     // As the chain workflow does, start a source again that has ended by itself.
     const ended = watch
-      .run(() => registry.chains.cosmos.watch(options, watch))
+      .run(() => registry.chains[options.type].watch(options, watch))
       .then(() => {
         if (this.watches.at(-1)?.watch === watch) this.launch(options);
       });

@@ -1,7 +1,9 @@
 // Applies the rules to what is known, for each of a chain's monitors.
 import { chainId, validatorId } from '../../../workflows/contract/ids';
-import { ailmentOf, CHAIN_RULES, type NodeReading } from '../nodes/rules';
+import { CHAIN_RULES, type NodeReading } from '../nodes/rules';
+import { shownNode } from '../nodes/shown';
 import { judge, type Judgement, ofItem, together } from '../rule';
+import type { Surveys } from '../surveys';
 import type { Account } from '../watch';
 import type { Chain } from './chain';
 import { emptyProposals } from './consensus/rules';
@@ -10,11 +12,10 @@ import type { Reader } from './reader';
 import { readValidator, type ValidatorReading } from './reading';
 import { hasSlot } from './record';
 import { NEEDED_BY, rulesUnavailable, VALIDATOR_RULES } from './rules';
-import type { Surveys } from './surveys/survey';
 import { isAtUpgrade } from './surveys/upgrade';
 import type { Validator } from './validator';
 
-export function accountsOf(chain: Chain, surveys: Surveys, now: number): Account[] {
+export function accountsOf(chain: Chain, surveys: Surveys<Validator>, now: number): Account[] {
   const { name, memory, reader, validators, watch, tip } = chain;
   const { pool } = reader;
   const [nodes, ofProvider] = [nodeReadings(chain, reader), nodeReadings(chain, chain.provider)];
@@ -44,6 +45,7 @@ export function accountsOf(chain: Chain, surveys: Surveys, now: number): Account
   const head = tip === undefined ? 0 : pool.head;
   const reading = {
     chain: name,
+    unseen: 'missed blocks',
     nodes,
     usable: pool.usable.length,
     blindness,
@@ -114,19 +116,11 @@ function lackingOf({ validators, params, watch }: Chain): { modules: string[]; r
 function shownChain({ memory, reader, provider }: Chain, nodes: NodeReading[], now: number): object {
   const usable = [...reader.pool.usable, ...(provider?.pool.usable ?? [])];
   return {
+    type: 'cosmos',
     chain_id: memory.chainId ?? null,
     height: memory.cursor > 0 ? memory.cursor : null,
     blocks_to_backfill: memory.gaps.reduce((sum, { from, next }) => sum + next - from + 1, 0),
-    nodes: nodes.map((reading) => ({
-      name: reading.node.name,
-      usable: usable.some((node) => node === reading.node),
-      height: reading.node.status ? reading.node.height : null,
-      lag: reading.node.lag ?? null,
-      version: reading.node.status?.version ?? null,
-      peers: reading.node.peers ?? null,
-      problem: ailmentOf(reading, now) ?? null,
-      ports: Object.fromEntries(reading.node.ports.map(({ kind, outage }) => [kind, outage?.problem ?? 'ok'])),
-    })),
+    nodes: nodes.map((reading) => shownNode(reading, usable, now)),
   };
 }
 

@@ -1,11 +1,11 @@
 import type { Origin } from '../../../workflows/contract/findings';
 import { chainId, validatorId } from '../../../workflows/contract/ids';
 import type { Paged, Track } from '../../store/track';
+import type { Currency } from '../amounts';
 import { validatorLink } from '../explorer';
 import type { NoAnswer } from '../nodes/failover';
 import { eventOf, type Occurrence } from '../rule';
 import type { Watch } from '../watch';
-import type { Currency } from './amounts';
 import type { CosmosOptions } from './config';
 import { Emptiness } from './consensus/emptiness';
 import { noteRounds } from './consensus/proposers';

@@ -5,8 +5,9 @@ import { LIMITS } from '../../../config/limits';
 import { type RuleOverrides, rulesSchema } from '../../../config/rule-settings';
 import { suggest } from '../../../config/suggest';
 import { readUrl, url } from '../../../config/url';
+import { namesakes } from '../chain-type';
 import { type Explorer, explorer } from '../explorer';
-import { withNames } from '../nodes/names';
+import { nodeList } from '../nodes/config';
 import { metricsUrl } from '../prometheus/scraper';
 import { parseAddress } from './address';
 import { DEFAULTS } from './declarations';
@@ -66,19 +67,6 @@ const address = field.scalar("a validator's operator address, or its consensus a
   return undefined;
 });
 
-function distinct<T>(
-  key: keyof T & string,
-  identity: (item: T) => string | undefined,
-): (items: T[], context: z.RefinementCtx) => void {
-  return (items, context) => {
-    const identities = items.map(identity);
-    identities.forEach((one, index) => {
-      if (one === undefined || identities.indexOf(one) === index) return;
-      context.addIssue({ code: 'custom', path: [index, key], message: 'is given twice. Keep one.' });
-    });
-  };
-}
-
 const node = field.section({
   name: field.name().optional(),
   rpc: rpcUrl,
@@ -87,11 +75,7 @@ const node = field.section({
   evm: url.optional(),
   rules: rulesSchema(DEFAULTS.node),
 });
-const nodes = field
-  .list(field.shortFor('rpc', node), 'nodes', LIMITS.nodesPerChain)
-  .refine((all) => all.length > 0, 'needs at least one node.')
-  .superRefine(distinct('name', ({ name }) => name))
-  .transform((all) => withNames(all, ({ rpc }) => rpc));
+const nodes = nodeList(node);
 
 const decimals = field.integer(0, 36).optional();
 const account = field
@@ -126,7 +110,7 @@ export const keys: { [Key in keyof CosmosOptions]-?: z.ZodType<CosmosOptions[Key
   nodes,
   validators: field
     .list(field.shortFor('address', validator), 'validators', LIMITS.validatorsPerChain)
-    .superRefine(distinct('address', ({ address: written }) => written.toLowerCase()))
+    .superRefine(field.distinct('address', ({ address: written }) => written.toLowerCase()))
     .default([]),
   accounts: field.list(field.shortFor('address', account), 'accounts', LIMITS.accountsPerChain).default([]),
   decimals,
@@ -149,15 +133,13 @@ export function crossCheck({ nodes: own, validators, accounts, provider }: Cosmo
       ? []
       : { path: ['validators', index, 'node'], message: `unknown node. ${suggest(name, names)}` },
   );
-  // Alerts and mutes tell a chain's subjects apart by name alone.
-  const taken = new Set([...names, ...validators.map((one) => one.address)]);
-  const others = [
-    ...(provider?.nodes ?? []).map(({ name }, index) => ({ name, path: ['provider', 'nodes', index] })),
-    ...accounts.map(({ name }, index) => ({ name, path: ['accounts', index] })),
-  ];
-  const namesakes = others.filter(({ name }) => taken.size === taken.add(name).size);
   return [
     ...unknownNodes,
-    ...namesakes.map(({ path }) => ({ path, message: 'needs a name that nothing else on this chain has.' })),
+    ...namesakes({
+      nodes: own,
+      validators: validators.map(({ address: name }) => ({ name })),
+      'provider.nodes': provider?.nodes ?? [],
+      accounts,
+    }),
   ];
 }

@@ -1,9 +1,11 @@
+import { blocksUnknown, chainRestarted } from '../common-rules';
+import { balanceLow } from '../funds';
 import { monitorFailing } from '../monitor-failing';
-import { defaultsOf } from '../rule';
+import { defaultsByKind } from '../rule';
 import { CHAIN_RULES } from '../nodes/rules';
 import { emptyProposals, missedProposal } from './consensus/rules';
 import { duplicateSigner, EVERY_NODE_RULE, onPublicNodes } from './node-rules';
-import { blocksUnknown, chainRestarted, rulesUnavailable, VALIDATOR_EVENTS, VALIDATOR_RULES } from './rules';
+import { rulesUnavailable, VALIDATOR_EVENTS, VALIDATOR_RULES } from './rules';
 import { setReport } from './set/rules';
 import * as surveyed from './surveys/rules';
 
@@ -22,12 +24,7 @@ export const DECLARATIONS = {
     monitorFailing,
   ],
   node: [...EVERY_NODE_RULE, surveyed.upgradeMissed],
-  account: [surveyed.balanceLow],
+  account: [balanceLow],
 };
 
-export const DEFAULTS = {
-  validator: defaultsOf(DECLARATIONS.validator),
-  chain: defaultsOf(DECLARATIONS.chain),
-  node: defaultsOf(DECLARATIONS.node),
-  account: defaultsOf(DECLARATIONS.account),
-};
+export const DEFAULTS = defaultsByKind(DECLARATIONS);

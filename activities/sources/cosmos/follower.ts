@@ -1,8 +1,9 @@
 // Follows the tip of a chain: moves the cursor over each new commit, and has the rules applied after every change.
 import { SECOND } from '../../../config/duration';
-import { formatNumber } from '../../../config/text';
 import { atMost, Bell } from '../../waiting';
+import { restartOf } from '../common-rules';
 import { NoAnswer } from '../nodes/failover';
+import { Surveys } from '../surveys';
 import type { Watch } from '../watch';
 import { accountsOf } from './accounts';
 import { Announcements } from './announcements';
@@ -15,12 +16,11 @@ import { Inspector } from './inspector';
 import { blankMemory, type CosmosMemory } from './memory';
 import type { CosmosNode } from './reader';
 import { announcement, type Commit } from './replies';
-import { chainRestarted } from './rules';
 import { WholeSet } from './set';
 import { SidePorts } from './side-ports';
 import { Standings } from './standings';
-import { surveysOf } from './surveys';
-import { Surveys } from './surveys/survey';
+import { groundOf, surveysOf } from './surveys';
+import type { Validator } from './validator';
 
 /** How many of the newest commits are read before the first judgement after a gap. The backfill reads the rest. */
 const LOOKBACK = 16;
@@ -45,7 +45,7 @@ class Follower {
   private readonly voteSockets: Map<CosmosNode, Announcements>;
   private readonly standings: Standings;
   private readonly backfill: Backfill;
-  private readonly surveys: Surveys;
+  private readonly surveys: Surveys<Validator>;
   /** Rejects with the first error of any work that nobody waits for. */
   private readonly crash: Promise<never>;
   private fail: (error: unknown) => void = () => {};
@@ -68,7 +68,7 @@ class Follower {
     );
     this.standings = new Standings(chain, () => this.reportSoon());
     this.backfill = new Backfill(chain);
-    this.surveys = new Surveys(chain, [...surveysOf(chain), ...(wholeSet ? [wholeSet] : [])]);
+    this.surveys = new Surveys(groundOf(chain), [...surveysOf(chain), ...(wholeSet ? [wholeSet] : [])]);
     this.crash = new Promise((_, reject) => (this.fail = reject));
   }
 
@@ -214,12 +214,7 @@ class Follower {
       );
     if (chainId === memory.chainId && !isReset) return false;
     const series = `${chainId}@${Date.now()}`;
-    const lines = [
-      `${name} has started again, as ${chainId}`,
-      `it was ${memory.chainId} at height ${formatNumber(memory.cursor)}`,
-      'its signing record begins anew',
-    ];
-    this.chain.tell({ rule: chainRestarted, item: series, at: Date.now(), lines });
+    this.chain.tell(restartOf(name, series, chainId, { chainId: memory.chainId, height: memory.cursor }));
     this.watch.startOver(blankMemory(chainId, series));
     return true;
   }

@@ -1,4 +1,4 @@
-import type { ChainType } from '../chain-type';
+import { type ChainType, subjectsOf } from '../chain-type';
 import { type CosmosOptions, crossCheck, keys } from './config';
 import { DECLARATIONS, DEFAULTS } from './declarations';
 
@@ -10,12 +10,8 @@ export const cosmos: ChainType<CosmosOptions> = {
 
   subjects: (chain, { nodes, validators, accounts, provider }) => [
     { name: chain, defaults: DEFAULTS.chain, overrides: {} },
-    ...[...nodes, ...(provider?.nodes ?? [])].map(({ name, rules }) => ({
-      name,
-      defaults: DEFAULTS.node,
-      overrides: rules,
-    })),
-    ...accounts.map(({ name, rules }) => ({ name, defaults: DEFAULTS.account, overrides: rules })),
+    ...subjectsOf([...nodes, ...(provider?.nodes ?? [])], DEFAULTS.node),
+    ...subjectsOf(accounts, DEFAULTS.account),
     ...validators.map(({ address, rules }) => ({
       name: address,
       defaults: DEFAULTS.validator,

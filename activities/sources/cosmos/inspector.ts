@@ -1,11 +1,12 @@
 // Fetches the few whole blocks and block results that hold evidence or a slash, and tells what is in them.
 import { SECOND } from '../../../config/duration';
 import { formatNumber } from '../../../config/text';
+import { slashed } from '../common-rules';
 import { NoAnswer } from '../nodes/failover';
 import type { Chain } from './chain';
 import type { Inspection } from './memory';
 import type { CometRpc } from './rpc';
-import { doubleSign, slashed } from './rules';
+import { doubleSign } from './rules';
 import type { Validator } from './validator';
 
 /** A longer span is not searched block by block. Its gap shows which blocks matter, once that is filled. */

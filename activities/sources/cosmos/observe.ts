@@ -1,10 +1,8 @@
 // `check --online`: one look at every node and validator.
-import { formatDuration } from '../../../config/duration';
 import { count, formatNumber } from '../../../config/text';
+import { formatAmount } from '../amounts';
 import type { Observation } from '../chain-type';
-import { NoAnswer } from '../nodes/failover';
-import { ailmentOf } from '../nodes/rules';
-import { formatAmount } from './amounts';
+import { type Found, lookingUp, observedNode } from '../nodes/shown';
 import type { CosmosOptions } from './config';
 import { Modules } from './modules';
 import { Reader } from './reader';
@@ -34,32 +32,10 @@ export async function observe(options: CosmosOptions): Promise<Observation[]> {
   return [...nodes.flat(), ...(await Promise.all(others))];
 }
 
-type Found = Omit<Observation, 'subject'>;
-
-async function lookingUp(subject: string, find: () => Promise<Found>): Promise<Observation> {
-  try {
-    return { subject, ...(await find()) };
-  } catch (error) {
-    if (!(error instanceof NoAnswer)) throw error;
-    return { subject, ok: false, found: `cannot be looked up: ${error.message}` };
-  }
-}
-
 async function observeNodes({ pool }: Reader): Promise<Observation[]> {
   await Promise.all(pool.nodes.map((node) => pool.probe(node)));
   await Promise.all(pool.nodes.flatMap((node) => [pool.verify(node), new SidePorts(node, pool).tryOnce()]));
-  return pool.nodes.map((node) => {
-    const { name: subject, status, outage } = node;
-    if (outage || !status) return { subject, ok: false, found: `cannot be read: ${outage?.error.message}` };
-    const ailment = ailmentOf({ chain: '', chainId: pool.chainId, node }, Date.now());
-    const facts = `${status.chainId} at block ${formatNumber(status.height)}, ${formatDuration(Date.now() - status.blockTime)} old`;
-    const closed = node.ports.flatMap(({ kind, outage: down }) =>
-      down ? `its ${kind} port is down (${down.problem})` : [],
-    );
-    const problems = [ailment ?? [], closed].flat();
-    const peers = typeof node.peers === 'number' ? `, ${count(node.peers, 'peer')}` : '';
-    return { subject, ok: problems.length === 0, found: [...problems, facts + peers].join('; ') };
-  });
+  return pool.nodes.map((node) => observedNode(node, pool.chainId));
 }
 
 async function observeValidator(validator: Validator, reader: Reader, modules: Modules): Promise<Found> {

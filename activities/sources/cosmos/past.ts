@@ -2,12 +2,13 @@
 // It tells of every outage that it finds. The monitor drops those that it has already told of live.
 import { formatDuration } from '../../../config/duration';
 import { count, formatNumber } from '../../../config/text';
+import { blocksUnknown, inactive } from '../common-rules';
 import { chainHalted } from '../nodes/rules';
 import type { Chain } from './chain';
 import { countEmptyProposals } from './consensus/emptiness';
 import type { Gap } from './memory';
 import { hasSlot, lengthOf, type Run } from './record';
-import { blocksUnknown, inactive, missedInARow } from './rules';
+import { missedInARow } from './rules';
 import type { Validator } from './validator';
 
 /** More than this in one gap are a pattern, not news. The longest are told. */

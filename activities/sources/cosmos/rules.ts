@@ -1,7 +1,8 @@
-// The rules about a Cosmos validator, and the two about a Cosmos chain that other chains lack.
+// The rules about a Cosmos validator, and about the modules that they need.
 import { formatDuration } from '../../../config/duration';
 import { count, formatNumber } from '../../../config/text';
 import type { Values } from '../../../workflows/contract/findings';
+import { inactive, slashed } from '../common-rules';
 import { eventRule, rule, UNKNOWN } from '../rule';
 import type { ValidatorReading } from './reading';
 import type { Seen } from './record';
@@ -160,24 +161,6 @@ const tombstoned = rule<Reading>({
   recovery: ({ name, chain }) => `${name} is no longer tombstoned on ${chain}`,
 });
 
-export const inactive = rule<Reading>({
-  name: 'inactive',
-  about: 'The validator is outside the active set, and not because it is jailed. Also at the first start.',
-  unit: 'none',
-  defaults: { severity: 'critical' },
-  follows: ['jailed'],
-  measure: ({ isActive }) => (isActive === undefined ? UNKNOWN : !isActive),
-  describe: ({ name, chain, height, hasOptedIn }) => ({
-    lines: [
-      `${name} is not in the active set of ${chain}`,
-      'it signs no blocks and earns no rewards',
-      ...(hasOptedIn === false ? ['it has not opted in to this consumer chain'] : []),
-    ],
-    values: { height },
-  }),
-  recovery: ({ name, chain }) => `${name} is in the active set of ${chain} again`,
-});
-
 const canUnjail = rule<Reading>({
   name: 'can_unjail',
   about: 'The validator is jailed, and by the clock of the chain its jail time is over.',
@@ -206,11 +189,6 @@ const validatorUnknown = rule<Reading>({
   recovery: ({ name, chain }) => `${name} is being watched on ${chain}`,
 });
 
-export const slashed = eventRule(
-  'slashed',
-  'critical',
-  'The validator was slashed, for downtime or for a double sign.',
-);
 export const doubleSign = eventRule(
   'double_sign',
   'critical',
@@ -231,18 +209,6 @@ export const VALIDATOR_RULES = [
 ];
 
 export const VALIDATOR_EVENTS = [slashed, doubleSign, keyChanged];
-
-export const blocksUnknown = eventRule(
-  'blocks_unknown',
-  'info',
-  'After a gap, some heights could be read from no node.',
-);
-
-export const chainRestarted = eventRule(
-  'chain_restarted',
-  'warning',
-  'Every node is on a new chain id, with no `chain_id` in the config, or the chain has begun again at a low height.',
-);
 
 /** The rules that cannot run without each module. */
 export const NEEDED_BY = {

@@ -4,11 +4,13 @@ import { formatPath, isMapping } from '../../../config/fields';
 import { oneLine, parseJson } from '../../../config/text';
 import { Endpoint, HttpError, type HttpReply, type HttpRequest, MEGABYTE } from '../../http';
 import { NodeError } from './node';
+import { RpcSocket } from './rpc-socket';
 
 const ORDINARY = { timeoutMs: 5 * SECOND, mostBytes: 4 * MEGABYTE };
 
 // Pruned and future heights share their error code with real faults, and differ only in the text.
-const LACKING = /lowest height|not available|less than or equal|greater than|could not find|not persisting|exceeds/i;
+const LACKING =
+  /lowest height|not available|less than or equal|greater than|could not find|not persisting|exceeds|discarded|prun/i;
 
 /** A request to a node, which fails with a `NodeError`. */
 export async function callNode(endpoint: Endpoint, request: Partial<HttpRequest>): Promise<HttpReply> {
@@ -27,24 +29,28 @@ export function read<T>(schema: z.ZodType<T>, asked: string, result: unknown): T
   throw new NodeError('unreadable', `the reply to ${asked} is in an unknown shape${place && ` at ${place}`}`);
 }
 
-/** Every failure is a `NodeError`. */
+/** Over HTTP, or over a websocket for a `ws` address. Every failure is a `NodeError`. */
 export class JsonRpc {
   readonly endpoint: Endpoint;
+  private readonly socket: RpcSocket | undefined;
 
   constructor(
     url: string,
     private readonly signal?: AbortSignal,
   ) {
     this.endpoint = new Endpoint(url);
+    this.socket = url.startsWith('ws') ? new RpcSocket(this.endpoint, signal) : undefined;
   }
 
   async call<T>(method: string, params: object, schema: z.ZodType<T>, limits: Partial<HttpRequest> = {}): Promise<T> {
     const json = { jsonrpc: '2.0', id: 1, method, params };
-    const reply = await callNode(this.endpoint, { json, ...limits, signal: this.signal });
+    const reply = this.socket
+      ? { status: 200, body: await this.socket.call(json, { ...ORDINARY, ...limits }) }
+      : await callNode(this.endpoint, { json, ...limits, signal: this.signal });
     return read(schema, method, this.resultOf(method, reply));
   }
 
-  private resultOf(method: string, { status, body }: HttpReply): unknown {
+  private resultOf(method: string, { status, body }: Omit<HttpReply, 'headers'>): unknown {
     const json = parseJson(body);
     if (isMapping(json) && isMapping(json.error)) {
       const words = [json.error.data, json.error.message].find((part) => typeof part === 'string' && part !== '');

@@ -29,6 +29,10 @@ export interface NodeStatus {
   /** Absent unless it is an mev-tendermint node. */
   hasSentinel?: boolean;
   version?: string;
+  /** The newest block that is final, on a chain where that is not every block. */
+  finalized?: number;
+  /** While it is syncing: the height that it is making for, and figures that change as it gets on. */
+  sync?: { target: number; progress?: string };
 }
 
 /** One node, and what its recent answers showed. */
@@ -82,11 +86,12 @@ export class Node<Client> {
 
   /** `head` is the chain's height when the node was asked, if that was known. */
   answered(status: NodeStatus, askedAt: number, head: number | undefined): void {
-    const hasMoved = this.status !== undefined && status.height !== this.status.height;
+    const before = this.status ?? status;
+    const hasMoved = status.height !== before.height || status.sync?.progress !== before.sync?.progress;
     [this.status, this.height, this.outage, this.askedAt] = [status, status.height, undefined, undefined];
     this.lastAnsweredAsk = askedAt;
     this.ports[0]?.note(askedAt);
-    this.lag = head === undefined ? undefined : Math.max(0, head - status.height);
+    this.lag = head === undefined ? undefined : Math.max(0, Math.max(head, status.sync?.target ?? 0) - status.height);
     if (hasMoved || this.lag === 0) [this.stall, this.hasKeptUp] = [undefined, true];
     else if (this.lag !== undefined) this.stall ??= { since: askedAt, partial: !this.hasKeptUp };
   }

@@ -16,6 +16,8 @@ export interface PoolOptions<Client> {
   chainId?: string;
   /** What an earlier start learned. */
   known?: { chainId?: string; head?: number };
+  /** The height that a node must have reached to count as following the chain, where that is not the head. */
+  floor?(): number;
   status(client: Client): Promise<NodeStatus>;
   /** Throws unless the node can serve recent blocks. */
   verify(node: Node<Client>): Promise<void>;
@@ -68,7 +70,7 @@ export class NodePool<Client> {
   }
 
   private get current(): Node<Client>[] {
-    const lowest = this.head - (this.hasReadHead ? SLACK : 0);
+    const lowest = (this.options.floor?.() ?? this.head) - (this.hasReadHead ? SLACK : 0);
     return this.answering.filter(({ status, height }) => !status?.syncing && height >= lowest);
   }
 
@@ -86,9 +88,10 @@ export class NodePool<Client> {
     return holders.sort((a, b) => Number(!!a.fault) - Number(!!b.fault));
   }
 
-  reached(head: number): void {
+  /** `isRewind` says that the chain has gone on from a lower height. */
+  reached(head: number, isRewind = false): void {
     this.hasReadHead = true;
-    if (head <= this.head) return;
+    if (head === this.head || (head < this.head && !isRewind)) return;
     // With nothing to compare it to, a first height is no proof that the chain moves.
     if (this.head > 0) this.stillness = { since: Date.now(), partial: false };
     this.head = head;

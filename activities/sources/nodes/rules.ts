@@ -16,6 +16,8 @@ export interface NodeReading {
 
 export interface ChainReading {
   chain: string;
+  /** What is at stake while no node is usable. */
+  unseen: string;
   nodes: NodeReading[];
   /** How many nodes can tell the present state of the chain. */
   usable: number;
@@ -56,21 +58,23 @@ export function ailmentOf(reading: NodeReading, now: number): string | undefined
   return fault ? `does not serve blocks (${fault})` : undefined;
 }
 
-export const NODE_RULES = [
-  timedRule<NodeReading>({
-    name: 'node_down',
-    about: 'One node does not answer on any of its ports.',
-    defaults: { warning: '2m', critical: '10m', repeat: '1h' },
-    follows: ['no_usable_node', 'source_unreadable', 'upgrade_missed'],
-    spell({ node: { ports, hasBeenTried, outage } }) {
-      if (ports.length > 0) return outageOfAll(ports);
-      return hasBeenTried ? outage && { since: outage.since, partial: outage.partial } : UNKNOWN;
-    },
-    describe: (reading) => ({
-      lines: [`${where(reading)} has been down`, `the last try ended with: ${reading.node.outage?.error.message}`],
-    }),
-    recovery: (reading) => `${where(reading)} answers again`,
+export const nodeDown = timedRule<NodeReading>({
+  name: 'node_down',
+  about: 'One node does not answer on any of its ports.',
+  defaults: { warning: '2m', critical: '10m', repeat: '1h' },
+  follows: ['no_usable_node', 'source_unreadable', 'upgrade_missed'],
+  spell({ node: { ports, hasBeenTried, outage } }) {
+    if (ports.length > 0) return outageOfAll(ports);
+    return hasBeenTried ? outage && { since: outage.since, partial: outage.partial } : UNKNOWN;
+  },
+  describe: (reading) => ({
+    lines: [`${where(reading)} has been down`, `the last try ended with: ${reading.node.outage?.error.message}`],
   }),
+  recovery: (reading) => `${where(reading)} answers again`,
+});
+
+export const NODE_RULES = [
+  nodeDown,
 
   rule<NodeReading>({
     name: 'node_syncing',
@@ -184,7 +188,7 @@ const noUsableNode = timedRule<ChainReading>({
   about: 'No node can be read, so nothing can be said about the chain or its validators.',
   defaults: { warning: '1m', critical: '3m', repeat: '30m' },
   spell: ({ usable, blindness }) => (usable > 0 ? undefined : (blindness ?? UNKNOWN)),
-  describe({ chain, nodes, now }) {
+  describe({ chain, unseen, nodes, now }) {
     const ailments = nodes.map((reading) => {
       const { name, outage } = reading.node;
       return `node ${name} ${outage ? `is down (${outage.error.message})` : (ailmentOf(reading, now) ?? 'is behind')}`;
@@ -192,7 +196,7 @@ const noUsableNode = timedRule<ChainReading>({
     return {
       lines: [
         `No node of ${chain} has been usable`,
-        'missed blocks cannot be seen until one is back',
+        `${unseen} cannot be seen until one is back`,
         ...ailments.slice(0, 5),
       ],
     };

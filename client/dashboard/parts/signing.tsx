@@ -1,5 +1,7 @@
 import type { VNode } from 'preact';
 import { formatDuration, SECOND } from '../../../config/duration';
+import { count } from '../../../config/text';
+import { stashFacts } from '../../facts';
 import { type Chain, link, usePage, type Validator } from '../context';
 import { chainStanding, validatorStanding } from '../standing';
 import { figure, NOTHING, shortened } from '../words';
@@ -11,6 +13,18 @@ export const nameOf = ({ moniker, address }: Pick<Validator, 'moniker' | 'addres
 
 export const timeToJail = ({ seconds_to_jail: seconds }: Validator): string =>
   typeof seconds === 'number' ? formatDuration(seconds * SECOND) : NOTHING;
+
+/** Whether its validators' part in each block is kept. */
+export const hasRecord = ({ type = 'cosmos' }: Chain): boolean => type === 'cosmos';
+
+function chainFacts({ height, chainlink = [], feeds = [] }: Chain): string[] {
+  const facts = [
+    `at block ${figure(height)}`,
+    chainlink.length && count(chainlink.length, 'Chainlink node'),
+    feeds.length && count(feeds.length, 'feed'),
+  ];
+  return facts.flatMap((fact) => fact || []);
+}
 
 function Row({ chain, validator }: { chain: Chain; validator?: Validator }): VNode {
   const page = usePage();
@@ -51,10 +65,10 @@ function Row({ chain, validator }: { chain: Chain; validator?: Validator }): VNo
         {healthy}/{chain.nodes.length}
       </td>
       <td class="blocks">
-        {validator ? (
+        {validator && hasRecord(chain) ? (
           <Grid grid={validator.grid} height={chain.height ?? 0} />
         ) : (
-          <span class="faint">at block {figure(chain.height)}</span>
+          <span class="faint">{(validator ? stashFacts(validator) : chainFacts(chain)).join(' · ')}</span>
         )}
       </td>
     </tr>
@@ -95,7 +109,7 @@ export function Signing({ chains }: { chains: Chain[] }): VNode {
           )}
         </tbody>
       </table>
-      <Legend />
+      {chains.some(hasRecord) && <Legend />}
     </>
   );
 }

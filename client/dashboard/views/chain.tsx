@@ -1,8 +1,10 @@
 import type { VNode } from 'preact';
 import { splitTarget } from '../../../config/names';
 import { count } from '../../../config/text';
+import { progressOf } from '../../facts';
 import { type Chain, type Page, usePage } from '../context';
 import { Empty, MuteButton, Pill, Section, Table, Title, Words } from '../parts/basics';
+import { ChainlinkNodes, Feeds } from '../parts/chainlink';
 import { Incidents, Mutes } from '../parts/incidents';
 import { nameOf, Signing } from '../parts/signing';
 import { WholeSetSection } from '../parts/whole-set';
@@ -74,6 +76,20 @@ function Proposals({ chain: { proposals, validators } }: { chain: Chain }): VNod
   );
 }
 
+function Referenda({ chain: { referenda } }: { chain: Chain }): VNode | null {
+  if (!referenda) return null;
+  const rows = referenda.map(({ index, pallet, track, deciding }) => [
+    figure(index),
+    <Words>{track ?? pallet}</Words>,
+    deciding ? 'being decided' : 'waiting',
+  ]);
+  return (
+    <Section title="Referenda">
+      {rows.length > 0 ? <Table columns={['Number', 'Track', 'Stage']} rows={rows} /> : <Empty>None is open.</Empty>}
+    </Section>
+  );
+}
+
 function Upgrade({ chain: { upgrade, height } }: { chain: Chain }): VNode | null {
   const { now } = usePage();
   if (!upgrade) return null;
@@ -93,7 +109,12 @@ function Upgrade({ chain: { upgrade, height } }: { chain: Chain }): VNode | null
 export function ChainView({ chain }: { chain: Chain }): VNode {
   const page = usePage();
   const { name, chain_id, height, accounts = [], blocks_to_backfill: behind } = chain;
-  const about = [chain_id, `block ${figure(height)}`, behind && `${count(behind, 'block')} to backfill`];
+  const about = [
+    chain_id,
+    `block ${figure(height)}`,
+    ...progressOf(chain),
+    behind && `${count(behind, 'block')} to backfill`,
+  ];
   return (
     <>
       <Title about={about.filter(Boolean).join(' · ')} aside={<MuteButton target={name} />}>
@@ -107,8 +128,11 @@ export function ChainView({ chain }: { chain: Chain }): VNode {
         </Section>
       )}
       <Nodes chain={chain} />
+      <ChainlinkNodes chain={chain} />
+      <Feeds chain={chain} />
       <Upgrade chain={chain} />
       <Proposals chain={chain} />
+      <Referenda chain={chain} />
       {accounts.length > 0 && (
         <Section title="Accounts">
           <Table

@@ -9,10 +9,10 @@ import { MissesChart } from '../parts/chart';
 import { Grid, Legend } from '../parts/grid';
 import { Incidents, Mutes } from '../parts/incidents';
 import { Past } from '../parts/past';
-import { nameOf, timeToJail } from '../parts/signing';
+import { hasRecord, nameOf, timeToJail } from '../parts/signing';
 import { memberStanding } from '../parts/whole-set';
 import { incidentsOf, validatorStanding } from '../standing';
-import { figure } from '../words';
+import { figure, NOTHING } from '../words';
 
 function Whereabouts({ chain, address }: { chain: string; address: string }): VNode {
   return (
@@ -45,17 +45,29 @@ function SigningRecord({
   );
 }
 
-function Watched({ chain, validator }: { chain: Chain; validator: Validator }): VNode {
-  const page = usePage();
-  const { address } = validator;
-  const target = `${chain.name}/${address}`;
-  const facts = {
+function signingFacts(validator: Validator): Record<string, string> {
+  return {
     'Missed in a row': figure(validator.missed_in_a_row),
     'Missed in the window': figure(validator.missed_in_window),
     'Jailed above': figure(validator.max_missed),
     [validator.jail_height ? `Jailed in block ${figure(validator.jail_height)}, in` : 'To jail, if it stopped now']:
       timeToJail(validator),
   };
+}
+
+function stakingFacts({ elected, bond, total_stake, unclaimed_eras }: Validator): Record<string, string> {
+  return {
+    'Next session': typeof elected === 'boolean' ? `${elected ? '' : 'not '}elected` : NOTHING,
+    'Own bond': bond ?? NOTHING,
+    'With nominators': total_stake ?? NOTHING,
+    'Unclaimed eras': figure(unclaimed_eras),
+  };
+}
+
+function Watched({ chain, validator }: { chain: Chain; validator: Validator }): VNode {
+  const page = usePage();
+  const { address } = validator;
+  const target = `${chain.name}/${address}`;
   return (
     <>
       <Title about={<Whereabouts chain={chain.name} address={address} />} aside={<MuteButton target={target} />}>
@@ -63,10 +75,12 @@ function Watched({ chain, validator }: { chain: Chain; validator: Validator }): 
       </Title>
       <Incidents of={incidentsOf(page, chain.name, address)} />
       <Mutes of={page.board.mutes.filter((mute) => mute.target === target)} />
-      <Facts of={Object.entries(facts)} />
-      <SigningRecord chain={chain.name} address={address}>
-        <Grid grid={validator.grid} height={chain.height ?? 0} isLarge />
-      </SigningRecord>
+      <Facts of={Object.entries((hasRecord(chain) ? signingFacts : stakingFacts)(validator))} />
+      {hasRecord(chain) && (
+        <SigningRecord chain={chain.name} address={address}>
+          <Grid grid={validator.grid} height={chain.height ?? 0} isLarge />
+        </SigningRecord>
+      )}
       {page.board.access === 'operator' && (
         <Section title="History">
           <Past about={{ chain: chain.name, subject: address }} />

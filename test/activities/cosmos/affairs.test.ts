@@ -1,6 +1,6 @@
 // Governance, upgrades, stake and balances.
 import fc from 'fast-check';
-import { formatAmount, inCoins } from '../../../activities/sources/cosmos/amounts';
+import { formatAmount, inCoins } from '../../../activities/sources/amounts';
 import { RpcFailure } from '../../../client/demo/simulated-node';
 import { accountOf, Affairs, STATUS } from '../../support/affairs';
 import { cleanUp, eventually, sleep, soon } from '../../support/basics';

@@ -83,6 +83,7 @@ export function replayHalts(chain: Chain, range: Run, request: ReviewRequest): R
     const heights = { head: height + 1, bestHeight: height + 1 };
     const reading = {
       chain: name,
+      unseen: '',
       nodes: [],
       usable: chain.reader.pool.usable.length,
       stillness: { since: now, partial: true },

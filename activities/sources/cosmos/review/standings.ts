@@ -1,9 +1,9 @@
 // What the staking and slashing modules held at each past height. Few nodes keep that, so it is worked out from the
 // signing record, by the module's own rules and today's parameters.
 import type { SourceEvent } from '../../../../workflows/contract/findings';
+import { slashed } from '../../common-rules';
 import type { Chain } from '../chain';
 import { hasSlot } from '../record';
-import { slashed } from '../rules';
 import type { Standing, Validator } from '../validator';
 
 export class PastStandings {

@@ -2,12 +2,12 @@
 import { count, formatNumber } from '../../../../config/text';
 import { MOST_LINES } from '../../../../workflows/contract/findings';
 import type { Page, Paged } from '../../../store/track';
+import type { Survey } from '../../surveys';
 import type { Chain } from '../chain';
 import type { SetMemory } from '../memory';
 import { valueOf } from '../modules/queries';
 import type { SigningInfo } from '../modules/slashing';
 import { readParams } from '../params';
-import type { Survey } from '../surveys/survey';
 import { type Change, changesBetween } from './changes';
 import type { SetOptions } from './config';
 import { Recorder } from './recorder';

@@ -1,7 +1,7 @@
+import type { Survey } from '../../surveys';
 import type { Chain } from '../chain';
 import { leastBoundPower, type Provider } from '../modules/provider';
 import type { Reader } from '../reader';
-import type { Survey } from './survey';
 
 /** On a consumer chain: who has opted in, and who is small enough to be spared. */
 export class Duties implements Survey {

@@ -1,7 +1,8 @@
+import { balanceLow, type Holding, shownAccount } from '../../funds';
 import { NoAnswer } from '../../nodes/failover';
 import { NodeError } from '../../nodes/node';
 import { judge, type Judgement, together } from '../../rule';
-import { formatAmount } from '../amounts';
+import type { Survey } from '../../surveys';
 import type { Chain } from '../chain';
 import type { AccountOptions, CosmosOptions } from '../config';
 import type { Modules } from '../modules';
@@ -9,8 +10,7 @@ import { readBalance, readCurrency, readUnclaimed } from '../modules/bank';
 import type { Queries } from '../modules/queries';
 import { readStakingParams } from '../modules/staking';
 import type { Validator } from '../validator';
-import { balanceLow, type Holding, unclaimedRewards } from './rules';
-import type { Survey } from './survey';
+import { unclaimedRewards } from './rules';
 
 const lacking = ({ pool }: Queries, why: string): NoAnswer =>
   new NoAnswer(pool.usable.slice(0, 1).map(({ name }) => ({ node: name, error: new NodeError('unreadable', why) })));
@@ -33,7 +33,7 @@ export async function readAccount(
 }
 
 /** The balances of named accounts, and what the validators have yet to claim. */
-export class Funds implements Survey {
+export class Funds implements Survey<Validator> {
   readonly what = 'balances';
   readonly turns = 20;
   /** By subject. One that could not be read is absent, and holds up no other. */
@@ -77,12 +77,7 @@ export class Funds implements Survey {
   }
 
   shown(): object {
-    const accounts = this.chain.options.accounts.map(({ name, address }) => {
-      const { amount, currency } = this.holdings.get(name) ?? {};
-      const balance = amount === undefined || currency === undefined ? null : formatAmount(amount, currency);
-      return { name, address, balance, amount: amount?.toString() ?? null, denom: currency?.denom ?? null };
-    });
-    return { accounts };
+    return { accounts: this.chain.options.accounts.map((one) => shownAccount(one, this.holdings.get(one.name))) };
   }
 
   private isWanted({ address }: Validator): boolean {

@@ -1,14 +1,15 @@
 import { formatDuration } from '../../../../config/duration';
+import { percentage } from '../../amounts';
+import { newProposal } from '../../common-rules';
 import { NoAnswer } from '../../nodes/failover';
 import { judge, type Judgement, ofItem, together, UNKNOWN } from '../../rule';
-import { percentage } from '../amounts';
+import type { Survey } from '../../surveys';
 import type { Chain } from '../chain';
 import { accountOf } from '../modules/bank';
 import { type Proposal, readProposal, readProposals, readVote } from '../modules/gov';
 import { valueOf } from '../modules/queries';
 import type { Validator } from '../validator';
-import { newProposal, notVoted, proposalConcluded } from './rules';
-import type { Survey } from './survey';
+import { notVoted, proposalConcluded } from './rules';
 
 type Open = Pick<Proposal, 'id' | 'title' | 'endsAt'>;
 
@@ -20,7 +21,7 @@ const RESULTS = { passed: 'has passed', rejected: 'was rejected', failed: 'has p
 const isOver = (proposal: Proposal): proposal is Proposal & { status: keyof typeof RESULTS } =>
   proposal.status in RESULTS;
 
-export class Governance implements Survey {
+export class Governance implements Survey<Validator> {
   readonly what = 'proposals';
   readonly turns = 10;
   /** By validator, the proposals on which the last look found no vote. */

@@ -1,5 +1,5 @@
 // The rules about governance, upgrades and stake.
-import { count, formatNumber, oneLine } from '../../../../config/text';
+import { count, formatNumber } from '../../../../config/text';
 import type { NodeReading } from '../../nodes/rules';
 import {
   countdownRule,
@@ -11,23 +11,10 @@ import {
   UNKNOWN,
   type Unknown,
 } from '../../rule';
-import { type Currency, formatAmount, inCoins } from '../amounts';
+import { newProposal, queryFailing } from '../../common-rules';
+import { amountValues, coinsIn, type Funds, shown } from '../../funds';
 import type { Plan, Proposal } from '../modules/gov';
 
-export const queryFailing = rule<{ chain: string; what: string; failure?: string | null }>({
-  name: 'query_failing',
-  about: 'No node will give the proposals, the upgrade plan, stakes, balances or the whole set. Their rules wait.',
-  unit: 'none',
-  defaults: { severity: 'error', for: '10m' },
-  follows: ['no_usable_node'],
-  measure: ({ failure }) => (failure === undefined ? UNKNOWN : failure !== null),
-  describe: ({ chain, what, failure }) => ({
-    lines: [`The ${what} of ${chain} cannot be read`, oneLine(failure ?? '', 400)],
-  }),
-  recovery: ({ chain, what }) => `The ${what} of ${chain} can be read again`,
-});
-
-export const newProposal = eventRule('new_proposal', 'info', 'A proposal enters its voting period.');
 export const proposalConcluded = eventRule('proposal_concluded', 'info', 'The voting on a proposal has ended.');
 
 export const notVoted = countdownRule<{
@@ -147,25 +134,6 @@ export const nearCutoff = rule<{ chain: string; name: string; margin: Margin | n
   recovery: ({ chain, name }) => `${name} is no longer close to the cutoff of ${chain}`,
 });
 
-export interface Holding {
-  amount: bigint;
-  currency: Currency;
-}
-
-interface Funds {
-  chain: string;
-  name: string;
-  holding: Holding | undefined;
-}
-
-const coinsIn = ({ holding }: Funds): number | Unknown =>
-  holding ? Number(inCoins(holding.amount, holding.currency)) : UNKNOWN;
-const shown = ({ holding }: Funds): string => (holding ? formatAmount(holding.amount, holding.currency) : '');
-const amountValues = ({ holding }: Funds): Record<string, string> => ({
-  amount: String(holding?.amount),
-  denom: holding?.currency.denom ?? '',
-});
-
 export const unclaimedRewards = rule<Funds>({
   name: 'unclaimed_rewards',
   about: "The validator's commission and the rewards of its own stake add up to this much. Set a threshold to use it.",
@@ -177,20 +145,6 @@ export const unclaimedRewards = rule<Funds>({
     values: amountValues(funds),
   }),
   recovery: ({ chain, name }) => `The rewards of ${name} on ${chain} are below the threshold again`,
-});
-
-export const balanceLow = rule<Funds>({
-  name: 'balance_low',
-  about: 'The account holds only this much.',
-  unit: 'coins',
-  lowerIsWorse: true,
-  defaults: { warning: 1, repeat: '6h' },
-  measure: coinsIn,
-  describe: (funds) => ({
-    lines: [`The account ${funds.name} on ${funds.chain} is down to ${shown(funds)}`],
-    values: amountValues(funds),
-  }),
-  recovery: ({ chain, name }) => `The account ${name} on ${chain} has been topped up`,
 });
 
 export const OF_VALIDATOR = [notVoted, stakeChanged, nearCutoff, commissionChanged, unclaimedRewards];

@@ -1,7 +1,8 @@
 import { DAY } from '../../../../config/duration';
 import { severityOf } from '../../../../config/rule-settings';
+import { type Currency, formatAmount, percentage } from '../../amounts';
 import { judge, type Judgement } from '../../rule';
-import { type Currency, formatAmount, percentage } from '../amounts';
+import type { Survey } from '../../surveys';
 import type { Chain } from '../chain';
 import { readCurrency, readDaemon } from '../modules/bank';
 import { valueOf } from '../modules/queries';
@@ -9,12 +10,11 @@ import { percentOf } from '../modules/slashing';
 import { readStakingParams, type StakingInfo } from '../modules/staking';
 import type { Validator } from '../validator';
 import { commissionChanged, type Margin, nearCutoff, stakeChanged } from './rules';
-import type { Survey } from './survey';
 
 const UNNAMED: Currency = { denom: '', decimals: 0, symbol: 'of the smallest unit' };
 
 /** Who competes for the seats. A validator's own stake comes with its standing, which is read far more often. */
-export class Stakes implements Survey {
+export class Stakes implements Survey<Validator> {
   readonly what = 'stakes';
   readonly turns = 100;
   /** Largest first. Null when there is no cutoff. */

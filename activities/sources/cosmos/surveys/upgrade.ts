@@ -1,9 +1,9 @@
 import { SECOND } from '../../../../config/duration';
 import { judge, type Judgement, together, UNKNOWN } from '../../rule';
+import type { Survey } from '../../surveys';
 import type { Chain } from '../chain';
 import { readPlan } from '../modules/gov';
 import { plannedHalt, upgradeMissed, upgradeSoon } from './rules';
-import type { Survey } from './survey';
 
 /** The estimate is changed only when it is off by this share of the time that is left, since each change is a signal. */
 const TOLERANCE = 0.02;

@@ -1,12 +1,22 @@
 // A survey reads one thing that changes slowly, at a pace of its own and never in the way of a page.
-import { pause } from '../../../waiting';
-import { NoAnswer } from '../../nodes/failover';
-import { judge, type Judgement, ofItem, together } from '../../rule';
-import type { Chain } from '../chain';
-import type { Validator } from '../validator';
-import { queryFailing } from './rules';
+import { pause } from '../waiting';
+import { queryFailing } from './common-rules';
+import { NoAnswer } from './nodes/failover';
+import { judge, type Judgement, ofItem, together } from './rule';
+import type { Watch } from './watch';
 
-export interface Survey {
+/** The chain that is surveyed. */
+export interface Ground {
+  name: string;
+  watch: Pick<Watch, 'signal' | 'rulesOf'>;
+  every: number;
+  /** While it is, nothing is asked and nothing is known. */
+  isBlind(): boolean;
+  /** Something that the surveys need has yet to be read. */
+  isWaiting?(): boolean;
+}
+
+export interface Survey<Validator = unknown> {
   /** As in "the proposals". */
   readonly what: string;
   /** The time between two looks, in multiples of the chain's `every`. */
@@ -24,27 +34,32 @@ export interface Survey {
 
 const SHORTEST_WAIT = 100;
 
-export class Surveys {
+export class Surveys<Validator = unknown> {
   /** Why each one's last look failed: null when it did not. */
-  private readonly failures = new Map<Survey, string | null>();
+  private readonly failures = new Map<Survey<Validator>, string | null>();
 
   constructor(
-    private readonly chain: Chain,
-    private readonly all: Survey[],
+    private readonly ground: Ground,
+    private readonly all: Survey<Validator>[],
   ) {}
+
+  /** Whether each has had a first look, well or not, if it can have one. */
+  get haveLooked(): boolean {
+    return this.ground.isBlind() || this.all.every((one) => this.failures.has(one) || one.isDue?.() === false);
+  }
 
   async run(onChange: () => void): Promise<void> {
     await Promise.all(this.all.map((survey) => this.keepLooking(survey, onChange)));
   }
 
   judgeChain(now: number): Judgement {
-    const { name, watch } = this.chain;
+    const { name, watch } = this.ground;
     return together(
       this.all.flatMap((survey) => {
         const reading = {
           chain: name,
           what: survey.what,
-          failure: this.isBlind ? undefined : this.failures.get(survey),
+          failure: this.ground.isBlind() ? undefined : this.failures.get(survey),
         };
         const own = ofItem(survey.what, judge([queryFailing], name, reading, watch.rulesOf(name), now));
         return [own, survey.judgeChain?.(this.isFresh(survey), now) ?? []].flat();
@@ -60,20 +75,16 @@ export class Surveys {
     return Object.fromEntries(this.all.flatMap((survey) => Object.entries(survey.shown?.() ?? {})));
   }
 
-  private get isBlind(): boolean {
-    return this.chain.tip === undefined || this.chain.reader.pool.usable.length === 0;
+  private isFresh(survey: Survey<Validator>): boolean {
+    return !this.ground.isBlind() && this.failures.get(survey) === null;
   }
 
-  private isFresh(survey: Survey): boolean {
-    return !this.isBlind && this.failures.get(survey) === null;
-  }
-
-  private async keepLooking(survey: Survey, onChange: () => void): Promise<void> {
-    const { options, validators, watch } = this.chain;
+  private async keepLooking(survey: Survey<Validator>, onChange: () => void): Promise<void> {
+    const { every, watch } = this.ground;
     while (!watch.signal.aborted) {
-      const isWaiting = this.isBlind || validators.some(({ failure }) => failure === undefined);
+      const isWaiting = this.ground.isBlind() || this.ground.isWaiting?.();
       if (isWaiting || survey.isDue?.() === false) {
-        await pause(Math.max(SHORTEST_WAIT, options.every / 10), watch.signal);
+        await pause(Math.max(SHORTEST_WAIT, every / 10), watch.signal);
         continue;
       }
       try {
@@ -85,7 +96,7 @@ export class Surveys {
       }
       onChange();
       const turns = this.failures.get(survey) ? Math.min(Math.max(survey.turns, 1), 10) : survey.turns;
-      await pause(turns * options.every, watch.signal);
+      await pause(turns * every, watch.signal);
     }
   }
 }

@@ -1,0 +1,31 @@
+// The list of nodes in a config, for any type of chain.
+import type { z } from 'zod';
+import * as field from '../../../config/fields';
+import { LIMITS } from '../../../config/limits';
+import { type RuleOverrides, type RuleSet, rulesSchema } from '../../../config/rule-settings';
+import { withNames } from './names';
+
+export interface PlainNode {
+  name: string;
+  rpc: string;
+  rules: RuleOverrides;
+}
+
+export function nodeList<N extends { name?: string; rpc: string }>(
+  node: z.ZodType<N>,
+): z.ZodType<(N & { name: string })[]> {
+  return field
+    .list(field.shortFor('rpc', node), 'nodes', LIMITS.nodesPerChain)
+    .refine((all) => all.length > 0, 'needs at least one node.')
+    .superRefine(field.distinct('name', ({ name }) => name))
+    .transform((all) => withNames(all, ({ rpc }) => rpc));
+}
+
+/** Nodes that have one port, which speaks JSON-RPC over HTTP or a websocket. */
+export function plainNodes(example: string, rules: RuleSet): z.ZodType<PlainNode[]> {
+  const rpc = field.scalar(`the URL of a node's RPC port, such as ${example}`, (text) => {
+    const url = URL.canParse(text) ? new URL(text) : undefined;
+    return url && /^(http|ws)s?:$/.test(url.protocol) ? url.href.replace(/#.*/, '') : undefined;
+  });
+  return nodeList(field.section({ name: field.name().optional(), rpc, rules: rulesSchema(rules) }));
+}

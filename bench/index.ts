@@ -5,9 +5,10 @@ import { cleanUp } from '../test/support/basics';
 import { blocks } from './blocks';
 import { dashboard } from './dashboard';
 import { probes } from './probes';
+import { start } from './start';
 import { wholeSet } from './whole-set';
 
-const PARTS = { blocks, dashboard, probes, wholeSet };
+const PARTS = { blocks, dashboard, probes, start, wholeSet };
 
 const verdict = (value, target) => (target === undefined ? '' : `${value < target ? 'under' : 'NOT under'} ${target}`);
 

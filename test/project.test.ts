@@ -5,6 +5,7 @@ import { bech32Of } from '../activities/sources/cosmos/address';
 import { parseConfig } from '../config/config';
 import { ConfigDocument } from '../config/document';
 import { ROOT } from './support/basics';
+import { describeRecorded, RECORDED } from './support/needs';
 import { execute } from './support/nightduty';
 
 const read = (path) => readFileSync(join(ROOT, path), 'utf8');
@@ -17,14 +18,72 @@ test('docs/rules.md is what the declarations say', async () => {
 const PAGES = ['README.md', ...readdirSync(join(ROOT, 'docs')).map((name) => `docs/${name}`)];
 
 test.each(PAGES.filter((page) => read(page).includes('```yaml')))('the configs in %s are valid', (page) => {
+  let addresses = 0;
   for (const [, example] of read(page).matchAll(/```yaml\n([^`]+)```/g)) {
     const text = example
       .replace(/(cosmos\w*)1…/g, (_, prefix) => bech32Of(prefix, 'AB'.repeat(20)))
+      .replace(
+        /0x…/g,
+        () =>
+          `0x${String((addresses += 1))
+            .repeat(40)
+            .slice(0, 40)}`,
+      )
+      .replace(/\b1…/g, '15oF4uVJwmo4TdGW7VfQxNLavjCXviqxT9S1MgbjMNHr6Sp5')
       .replace(/^ *ca: .*\n/m, '');
     const names = text.match(/(?<=\$\{)\w+/g) ?? [];
     const env = Object.fromEntries(names.map((name) => [name, /URL|RPC/.test(name) ? 'http://a' : 'AC1']));
     expect(() => parseConfig(new ConfigDocument(page, text), registry, env)).not.toThrow();
   }
+});
+
+describe('docs/panic.md', () => {
+  const sections = read('docs/panic.md').split(/^## /m).slice(1);
+  const rowsOf = (section) =>
+    [...section.matchAll(/^\| ([A-Z]\w+(?:, \w+)*) +\| (.*)\|$/gm)].filter(([, first]) => first !== 'Class');
+  const SOURCES = {
+    System: registry.probes.host,
+    GitHub: registry.probes.repo,
+    DockerHub: registry.probes.repo,
+    Chainlink: registry.chains.evm,
+    EVM: registry.chains.evm,
+    Cosmos: registry.chains.cosmos,
+    Substrate: registry.chains.substrate,
+  };
+
+  test('names only rules that each source has', () => {
+    const named = sections.flatMap((section) => {
+      const { rules } = SOURCES[section.split(/\s/)[0]];
+      const names = rowsOf(section).flatMap(([, , here]) => here.match(/(?<=`)[a-z_]+(?=`)/g) ?? []);
+      expect(Object.keys(rules)).toEqual(expect.arrayContaining(names));
+      return names;
+    });
+    expect(named.length).toBeGreaterThan(70);
+  });
+
+  describeRecorded("beside PANIC's own tables", () => {
+    test('has every class of alert', () => {
+      const text = readFileSync(join(RECORDED, '../background/panic.txt'), 'utf8');
+      const tables = text
+        .slice(text.indexOf('\nSystem Alerts'))
+        .split(/^(.+) Alerts$/m)
+        .slice(1);
+      const theirs = tables.flatMap((table, index) =>
+        [...table.matchAll(/^(\w+) (?:INFO|WARNING|CRITICAL|ERROR)/gm)].map(
+          ([, name]) => `${tables[index - 1]}: ${name.replace(/Alert$/, '')}`,
+        ),
+      );
+      const ours = sections.flatMap((section) =>
+        rowsOf(section).flatMap(([, names]) => names.split(', ').map((name) => `${section.split('\n')[0]}: ${name}`)),
+      );
+      expect([ours.sort(), theirs.length > 150]).toEqual([
+        theirs
+          .map((one) => one.replace(/ (Node|Network|Contract|Repository):/, (_, kind) => ` ${kind.toLowerCase()}:`))
+          .sort(),
+        true,
+      ]);
+    });
+  });
 });
 
 test('the linter refuses an import against the direction', async () => {

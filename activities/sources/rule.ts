@@ -157,6 +157,20 @@ export function ofItem(item: string | undefined, { findings, unknown }: Judgemen
   return { findings: findings.map((one) => ({ ...one, item })), unknown: unknown.map((one) => ({ ...one, item })) };
 }
 
+/** A monitor looks for a finding's causes under any item. This rules out those that only another item can have. */
+export function notFollowing(causes: string[], { findings, unknown }: Judgement): Judgement {
+  const own = (finding: Finding): Finding => ({
+    ...finding,
+    follows: finding.follows?.filter((one) => !causes.includes(one)),
+  });
+  return { findings: findings.map(own), unknown };
+}
+
+/** Those of `rules` that have no finding. */
+export function absentFrom({ findings }: Judgement, rules: Declaration[]): string[] {
+  return rules.map(({ name }) => name).filter((name) => !findings.some((finding) => finding.rule === name));
+}
+
 export function together(judgements: Judgement[]): Judgement {
   return {
     findings: judgements.flatMap(({ findings }) => findings),

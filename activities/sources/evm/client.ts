@@ -32,7 +32,7 @@ const log = z.object({
 export type Log = z.infer<typeof log>;
 
 /** The ways in which clients say that the contract, and not the node, has refused a call. */
-const REVERTED = /revert|invalid opcode|invalid ?jump|bad instruction|VM execution error|InvalidFEOpcode/i;
+const REVERTED = /revert|invalid opcode|invalid ?jump|bad instruction|VM execution error|InvalidFEOpcode|out ?of ?gas/i;
 
 /** For how many polls a method that the node has refused is left out. */
 const RESPITE = 30;

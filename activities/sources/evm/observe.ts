@@ -72,7 +72,7 @@ async function observeFeed(address: Address, contracts: Contracts, ours: Address
   if (found === undefined) return { ok: false, found: NO_FEED };
   const own = found.members.filter((member) => ours?.includes(member));
   const facts = [
-    await contracts.description(address),
+    await contracts.description(found.aggregator),
     `${found.kind} at ${found.aggregator}`,
     count(found.members.length, 'member'),
     ours && (own.length > 0 ? `among them ${own.join(' and ')}` : 'and none of them is one of the Chainlink nodes'),

@@ -2,7 +2,18 @@
 import { MINUTE, SECOND } from '../../../config/duration';
 import type { Observation } from '../chain-type';
 import { type Motion, moved, resumed, stillnessOf } from '../motion';
-import { type Judgement, judge, ofItem, type Rule, type Spell, together, UNKNOWN, type Unknown } from '../rule';
+import {
+  absentFrom,
+  judge,
+  type Judgement,
+  notFollowing,
+  ofItem,
+  type Rule,
+  type Spell,
+  together,
+  UNKNOWN,
+  type Unknown,
+} from '../rule';
 import type { Watch } from '../watch';
 import type { PlainNode } from './config';
 import { firstAnswer } from './failover';
@@ -83,6 +94,11 @@ export class NodeGroup<Client extends Polled> {
     return this.pool.isSettled && (this.hasHead || this.pool.usable.length === 0);
   }
 
+  /** The chain's own clock, as its newest block shows it. */
+  get time(): number {
+    return Math.max(0, ...this.pool.usable.map(({ status }) => status?.blockTime ?? 0));
+  }
+
   get finalized(): number | undefined {
     return this.memory.finalized?.value;
   }
@@ -125,13 +141,12 @@ export class NodeGroup<Client extends Polled> {
       stall: this.finalityStall(now),
       now,
     };
-    return together([
-      ofItem(options.item, judge(OF_CHAIN, watch.chain, reading, watch.rulesOf(watch.chain), now)),
-      ...nodes.map((one) => {
-        const own = { ...one, finalized, stall: this.finalityStallOf(one.node) } as const;
-        return judge(OF_NODE, one.node.name, own, watch.rulesOf(one.node.name), now);
-      }),
-    ]);
+    const ofChain = ofItem(options.item, judge(OF_CHAIN, watch.chain, reading, watch.rulesOf(watch.chain), now));
+    const ofNodes = nodes.map((one) => {
+      const own = { ...one, finalized, stall: this.finalityStallOf(one.node) } as const;
+      return judge(OF_NODE, one.node.name, own, watch.rulesOf(one.node.name), now);
+    });
+    return notFollowing(absentFrom(ofChain, OF_CHAIN), together([ofChain, ...ofNodes]));
   }
 
   shownNodes(now: number): object[] {

@@ -53,7 +53,10 @@ export class JsonRpc {
   private resultOf(method: string, { status, body }: Omit<HttpReply, 'headers'>): unknown {
     const json = parseJson(body);
     if (isMapping(json) && isMapping(json.error)) {
-      const words = [json.error.data, json.error.message].find((part) => typeof part === 'string' && part !== '');
+      // CometBFT says more in `data`, where an EVM node puts a contract's reply in hex.
+      const words = [json.error.data, json.error.message].find(
+        (part) => typeof part === 'string' && !/^(0x|$)/.test(part),
+      );
       const reason = typeof words === 'string' ? words : 'no reason given';
       throw new NodeError(
         LACKING.test(reason) ? 'lacking' : 'unreadable',

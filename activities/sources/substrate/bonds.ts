@@ -47,7 +47,7 @@ export class Bonds implements Survey<Stash> {
   constructor(private readonly chain: SubstrateChain) {}
 
   async look(): Promise<void> {
-    const state = await this.chain.home?.finalized();
+    const state = await this.chain.homeState();
     if (state === undefined) return;
     const era = (this.era = await state.get('staking.activeEra', activeEra));
     for (const stash of this.chain.stashes) {

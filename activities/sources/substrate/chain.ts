@@ -76,6 +76,15 @@ export class SubstrateChain {
     return home === 'relay' || home === 'hub' ? this.sides[home] : undefined;
   }
 
+  /** Nothing when they have left it in the very block that is read. */
+  async homeState(): Promise<State | undefined> {
+    const { home, sides } = this;
+    const state = await home?.finalized();
+    return state && home === sides.relay && (await homeBy(state, sides.hub !== undefined)) !== 'relay'
+      ? undefined
+      : state;
+  }
+
   groundOf(side: () => Side | undefined): Ground {
     return {
       name: this.name,

@@ -25,7 +25,7 @@ export class Eras implements Survey<Stash> {
   constructor(private readonly chain: SubstrateChain) {}
 
   async look(): Promise<void> {
-    const state = await this.chain.home?.finalized();
+    const state = await this.chain.homeState();
     const era = await state?.get('staking.activeEra', activeEra);
     if (state === undefined || era === undefined) return this.owed.clear();
     const depth = Math.min(Number(state.runtime.constant('staking.historyDepth')) || USUAL_DEPTH, DEEPEST);

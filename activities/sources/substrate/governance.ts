@@ -76,7 +76,7 @@ export class Governance implements Survey<Stash> {
 
   async look(): Promise<void> {
     const { memory } = this;
-    const state = await this.chain.home?.finalized();
+    const state = await this.chain.homeState();
     if (state === undefined) return;
     const proposals = await state.get('democracy.publicPropCount', z.number());
     for (const index of indices(memory.proposals ?? Infinity, proposals ?? 0).slice(-MOST))

@@ -67,7 +67,8 @@ tool('TEST_METADATA').describe('a Substrate network', () => {
   });
 
   test('with Asset Hub unreadable, the session is still watched, and nothing is said of the stake', async () => {
-    const { relay, hubNode, monitor, pager } = await substrateRig('after', { no_usable_node: SOON });
+    const rules = { no_usable_node: SOON, node_down: SOON };
+    const { relay, nodes, hubNode, monitor, pager } = await substrateRig('after', rules, 2);
     await monitor.start();
     hubNode.stop();
     expect((await pager.receives(firing('no_usable_node'))).summary).toMatch(
@@ -75,6 +76,9 @@ tool('TEST_METADATA').describe('a Substrate network', () => {
     );
     newSession(relay, 8, [BOB]).produce();
     await pager.receives(firing('inactive'));
+    // That explains the outage of its own node, and of no other.
+    nodes[0].stop();
+    await pager.receives(firing('node_down', first));
     hubNode.resume();
     await pager.receives(resolved('no_usable_node'));
     await pager.receivesNothingMore(500);

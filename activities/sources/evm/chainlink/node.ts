@@ -4,7 +4,8 @@ import { pause } from '../../../waiting';
 import { formatAmount } from '../../amounts';
 import { balanceLow, type Holding } from '../../funds';
 import { resumed } from '../../motion';
-import { judge, type Judgement, ofItem, type Rule, together } from '../../rule';
+import { chainHalted } from '../../nodes/rules';
+import { absentFrom, judge, type Judgement, notFollowing, ofItem, type Rule, together } from '../../rule';
 import type { Address } from '../address';
 import type { EvmChain } from '../chain';
 import type { ChainlinkOptions } from '../config';
@@ -80,15 +81,13 @@ export class ChainlinkNode {
     const ofChains = memory.chains.flatMap(([id, { head, headers, balances }]) => {
       const [own, chain] = [figures.chains.get(id), this.titleOf(id)];
       const work = apply(rules.WORK_RULES, { name, chain, ...(own && { ...own, head, headers }) }, id || undefined);
-      // A halt of the chain that it is listed under explains nothing on another.
-      for (const finding of this.isHome(id) ? [] : work.findings)
-        finding.follows = finding.follows?.filter((rule) => rule !== 'chain_halted');
+      const foreign = [...absentFrom(work, rules.WORK_RULES), ...(this.isHome(id) ? [] : [chainHalted.name])];
       const funds = balances.map(([account]) => {
         const coins = own?.balances.get(account);
         const holding = coins === undefined ? undefined : this.holdingOf(id, coins);
         return apply([balanceLow], { chain, name: `${account} of ${name}`, holding }, `${id}/${account}`);
       });
-      return [work, ...funds];
+      return [notFollowing(foreign, work), ...funds];
     });
     return together([...general, ...ofChains]);
   }

@@ -1,5 +1,4 @@
 // Finds, in a directory, the feeds that our nodes are members of.
-import { LIMITS } from '../../../../config/limits';
 import { fingerprintOf } from '../../../live-config';
 import { inParallel } from '../../../waiting';
 import { judge, type Judgement } from '../../rule';
@@ -65,7 +64,7 @@ export class Directory implements Survey {
 
     // Those of the pass before are dropped only when this one has ended.
     const known = rest.length > 0 ? [...memory.feeds, ...mine] : found;
-    memory.feeds = [...new Map(known.map((feed) => [feed.address, feed])).values()].slice(0, LIMITS.feedsPerChain);
+    memory.feeds = [...new Map(known.map((feed) => [feed.address, feed])).values()];
     if (rest.length === 0) [memory.pass, this.pass] = [{ at: Date.now(), of }, undefined];
   }
 

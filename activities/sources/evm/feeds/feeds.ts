@@ -64,7 +64,7 @@ export class Feeds implements Survey {
   async look(): Promise<void> {
     const { chain, memory } = this;
     const { height } = Contracts.confirmed(chain.nodes, chain.options);
-    const time = chain.memory.nodes.head?.time ?? 0;
+    const { time } = chain.nodes;
     if (height < (memory.cursor ?? 0) && this.standing) return;
     const wanted = this.wanted();
     memory.followed = Object.fromEntries(wanted.map(({ address }) => [address, memory.followed[address]]));
@@ -159,7 +159,7 @@ export class Feeds implements Survey {
     // A backend that has stepped back may still show the aggregator before.
     if (contracts.height < (memory.cursor ?? 0)) return;
     if (known && isSeated && (await contracts.behind(address)) === known.aggregator) {
-      if (isOverdue) known.updatedAt = (await contracts.updatedAt(address)) ?? known.updatedAt;
+      if (isOverdue) known.updatedAt = (await contracts.updatedAt(known.aggregator)) ?? known.updatedAt;
     } else {
       memory.followed[address] = await this.open(address, contracts, ours);
     }
@@ -172,7 +172,10 @@ export class Feeds implements Survey {
     const found = await contracts.aggregatorOf(address);
     if (found === undefined) return undefined;
     const { aggregator, kind, members } = found;
-    const [description, updatedAt] = await Promise.all([contracts.description(address), contracts.updatedAt(address)]);
+    const [description, updatedAt] = await Promise.all([
+      contracts.description(aggregator),
+      contracts.updatedAt(aggregator),
+    ]);
     const opened = { aggregator, kind, description, updatedAt, from: contracts.height, seatedFor: ours.join() };
     if (known === undefined || known.aggregator === aggregator)
       return { ...opened, seats: seated(known?.seats ?? {}, members, ours) };

@@ -247,6 +247,17 @@ tool('TEST_ANVIL', 'TEST_FLUX', 'TEST_OCR').describe('price feeds', () => {
     await pager.receivesNothingMore(500);
   });
 
+  test('a node whose metrics come late is no fault of its feeds, and is then found among their members', async () => {
+    const { hub, monitor, pager, oracle } = await feedRig();
+    const port = await new ChainlinkPort().start();
+    [port.isDown, hub.chainlink] = [true, [{ name: 'oracle', metrics: port.url }]];
+    await monitor.start();
+    await pager.receivesNothingMore(300);
+    port.isDown = false;
+    await soon(async () => expect(await oracle()).toMatchObject({ node: 'oracle' }));
+    await pager.receivesNothingMore(300);
+  });
+
   test('an address that is no feed is an error, and holds up no other', async () => {
     const { anvil, hub, monitor, pager, play } = await feedRig();
     hub.feeds.push(anvil.accounts[9]);

@@ -43,7 +43,11 @@ export class ChainlinkNode {
 
   /** Under which feeds may list it. */
   get addresses(): Address[] {
-    return [...this.options.addresses, ...(this.options.metrics.length > 0 ? this.memory.accounts : [])];
+    const { options, memory, instances, chain } = this;
+    // Not at the scrape, which may come before the chain's id is known.
+    const named = instances.active?.figures ? accountsOn(instances.active.figures, chain.id) : [];
+    if (named.length > 0 || options.metrics.length === 0) memory.accounts = named;
+    return [...options.addresses, ...memory.accounts];
   }
 
   async run(onChange: () => void): Promise<void> {
@@ -132,8 +136,6 @@ export class ChainlinkNode {
     for (const [, one] of wasBlind ? memory.chains : [])
       [one.head, one.headers] = [resumed(one.head, now), resumed(one.headers, now)];
     if (last && now - last.at > within) this.countedSince = now;
-    const accounts = accountsOn(active.figures, chain.id);
-    if (accounts.length > 0) memory.accounts = accounts;
     const { overflows, topUps } = takeIn(memory, this.figures, active.name, within, now);
 
     // After a crash the same change is found again, in a span that overlaps this one.

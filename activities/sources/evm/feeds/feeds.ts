@@ -26,8 +26,6 @@ interface Followed extends Tally {
   description?: string;
   /** The height at which its members were read. Earlier logs are not for this tally. */
   from: number;
-  /** The addresses that were looked for among them. Absent when they have to be read again. */
-  seatedFor?: string;
 }
 
 /** It is stored as JSON, so a released field keeps its meaning. */

@@ -30,6 +30,8 @@ export interface Tally {
   aggregator: Address;
   kind: Kind;
   seats: Record<Address, Seat>;
+  /** The addresses that were looked for among its members. Absent when they have to be read again. */
+  seatedFor?: string;
   updatedAt?: number;
   /** The newest round whose start or transmission was seen. */
   round?: { id: number; isAnswered: boolean };

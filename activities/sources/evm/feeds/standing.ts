@@ -37,7 +37,10 @@ function problemOf({ tally, isConfigured }: FeedStanding, oracles: Oracles): str
   if (!isConfigured) return undefined;
   if (tally === undefined) return NO_FEED;
   if (oracles.nodes.length === 0 || seatsIn(tally, oracles).length > 0) return undefined;
-  const tried = oracles.addresses.slice(0, 5).join(', ') || 'none is known yet';
+  // It may be of a node whose addresses have yet to be learned, or to be looked for.
+  if (oracles.nodes.some(({ addresses }) => addresses.length === 0) || tally.seatedFor !== oracles.addresses.join())
+    return undefined;
+  const tried = oracles.addresses.slice(0, 5).join(', ');
   return `its members include no address of the Chainlink nodes (${tried}). Add the one that it lists to addresses`;
 }
 

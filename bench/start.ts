@@ -4,7 +4,7 @@ import { Anvil } from '../test/services/anvil';
 import { cleanUp, sleep } from '../test/support/basics';
 import { Nightduty } from '../test/support/nightduty';
 import { fetchAnvil, fetchRuntimeMetadata } from '../test/support/packages';
-import { network } from '../test/support/polkadot';
+import { ALICE, network, newSession } from '../test/support/polkadot';
 import { world } from '../test/support/world';
 import type { Row } from './row';
 
@@ -18,7 +18,10 @@ const INSTALLATIONS = {
   },
   async 'Polkadot with Asset Hub'() {
     process.env.TEST_METADATA = await fetchRuntimeMetadata();
-    return Nightduty.install({ chains: { hub: { ...(await network('after')).keys, every: '6s' } } });
+    const { relay, keys } = await network('after');
+    const others = Array.from({ length: 599 }, (_, index) => `0x${String(index).padStart(64, '0')}`);
+    newSession(relay, 8, [...others, ALICE]).produce();
+    return Nightduty.install({ chains: { hub: { ...keys, every: '6s' } } });
   },
 };
 

@@ -69,7 +69,7 @@ tool('TEST_ANVIL', 'TEST_FLUX', 'TEST_OCR', 'TEST_METADATA').describe('chains be
       /feed +ETH \/ USD +ocr2, oracle missed 3 rounds/,
       /polkadot \(Polkadot\), height 3, final up to 3, session 7, era 100/,
       /Alice +\w+ +active, elected, 1,000 DOT bonded/,
-      /Open referenda: 0/,
+      /Open referenda: #0/,
     ])
       expect(stdout).toMatch(line);
 

@@ -17,7 +17,7 @@ export function chainLines(chain: ChainOverview): string[] {
   const describe = chain.type === 'substrate' ? describeStash : describeValidator;
   const rows = [
     ...validators.map((one) => [one.moniker || 'validator', one.address, describe(one)]),
-    ...nodes.map((node) => ['node', node.name, describeNode(node)]),
+    ...nodes.map((node) => [node.of ? 'Asset Hub' : 'node', node.name, describeNode(node)]),
     ...accounts.map((one) => ['account', one.name, one.balance ?? 'not read yet']),
     ...chainlinkRows(chain),
   ];
@@ -67,7 +67,7 @@ function affairsOf({ whole_set: set, upgrade, proposals, referenda, validators }
       ? `Whole set: ${set.active ?? '?'} active of ${set.validators ?? '?'}${set.blocks_to_backfill > 0 ? `, ${read}` : ''}`
       : [],
     upgrade ? `Upgrade ${upgrade.name} at block ${formatNumber(upgrade.height)}${when ?? ''}` : [],
-    referenda?.length ? `Open referenda: ${referenda.map(({ index }) => index).join(', ')}` : [],
+    referenda?.length ? `Open referenda: ${referenda.map(({ index }) => `#${index}`).join(', ')}` : [],
     (proposals ?? []).map(({ id, title, voting_ends_at, votes }) => {
       const ours = validators.map(
         ({ address, moniker }) =>

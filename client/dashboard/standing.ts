@@ -17,7 +17,8 @@ export function incidentsOf({ board }: Page, chain: string, subject?: string): I
   return board.incidents.filter((one) => one.chain === chain && (subject ?? one.subject) === one.subject);
 }
 
-const isBlind = ({ nodes, public_nodes }: Chain): boolean => !public_nodes && !nodes.some(({ usable }) => usable);
+const isBlind = ({ nodes, public_nodes }: Chain): boolean =>
+  !public_nodes && !nodes.some(({ usable, of }) => usable && !of);
 
 export function chainStanding(page: Page, chain: Chain): Standing {
   if (page.isStale || !chain.fresh) return chain.checked_at === null ? ['unknown', 'starting'] : STALE;

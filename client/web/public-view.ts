@@ -70,8 +70,9 @@ const PUBLIC_KEYS = [
 ] as const;
 
 function chainOf(chain: ChainOverview): ChainOverview {
-  const nodes = chain.nodes.map(({ usable, height, lag, problem }, place) => ({
+  const nodes = chain.nodes.map(({ of, usable, height, lag, problem }, place) => ({
     name: nodeName(place),
+    of,
     usable,
     height,
     lag,

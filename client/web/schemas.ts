@@ -37,6 +37,7 @@ export const validator = z.object({
 
 export const node = z.object({
   name: text,
+  of: text.optional().describe('"asset_hub" for a node of the Asset Hub'),
   usable: flag,
   height: number.nullable(),
   finalized: number.optional(),

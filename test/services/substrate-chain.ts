@@ -12,6 +12,8 @@ const RUNTIMES = {
   before: 'v14/polkadot',
   after: 'v15/polkadot',
   hub: 'v15/asset-hub-polkadot',
+  kusama: 'v15/kusama',
+  kusamaHub: 'v15/asset-hub-kusama',
 };
 
 export type RuntimeName = keyof typeof RUNTIMES;

@@ -74,7 +74,8 @@ export class SubstrateNode {
     return this.chain.blocks[height];
   }
 
-  private readonly methods = {
+  /** A test may replace one. */
+  readonly methods = {
     rpc_methods: () => ({ methods: Object.keys(this.methods) }),
     system_chain: () => this.chain.name,
     system_version: () => '1.20.0-stand-in',

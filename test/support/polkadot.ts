@@ -35,9 +35,10 @@ export function stake(chain: SubstrateChain) {
 }
 
 /** `staking` is the chain that has staking and governance. `keys` is the config that watches Alice there. */
-export async function network(runtime: Exclude<RuntimeName, 'hub'>, nodeCount = 1) {
+export async function network(runtime: RuntimeName, nodeCount = 1) {
   const relay = newSession(new SubstrateChain('Polkadot', runtime), 7);
-  const hub = runtime === 'after' ? new SubstrateChain('Polkadot Asset Hub', 'hub') : undefined;
+  const hubRuntime = { after: 'hub', kusama: 'kusamaHub' }[runtime];
+  const hub = hubRuntime && new SubstrateChain('Polkadot Asset Hub', hubRuntime);
   const staking = stake(hub ?? relay);
   // Asset Hub's own session is of collators.
   hub?.set('session.validators', [BOB]).produce(2);

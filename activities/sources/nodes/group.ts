@@ -150,7 +150,7 @@ export class NodeGroup<Client extends Polled> {
   }
 
   shownNodes(now: number): object[] {
-    return this.readings().map((reading) => shownNode(reading, this.pool.usable, now));
+    return this.readings().map((reading) => ({ ...shownNode(reading, this.pool.usable, now), of: this.options.item }));
   }
 
   private readings(): (NodeReading & { node: Node<Client> })[] {

@@ -26,7 +26,7 @@ function Nodes({ chain }: { chain: Chain }): VNode {
     const notes = [node.problem ?? [], ...down.map(([kind, state]) => `${kind} is down (${state})`)].flat();
     return [
       <Pill of={nodeStanding(page, chain, node)} />,
-      node.name,
+      node.of ? `${node.name} (Asset Hub)` : node.name,
       figure(node.height),
       figure(node.lag),
       figure(node.peers),

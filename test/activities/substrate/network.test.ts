@@ -149,6 +149,17 @@ tool('TEST_METADATA').describe('a Substrate network', () => {
     await pager.receives(resolved('query_failing'));
   });
 
+  test('metadata that cannot be read is an error, and is tried again', async () => {
+    const { nodes, monitor, pager } = await substrateRig('before', { query_failing: { for: 'off' } });
+    const { methods } = nodes[0];
+    const usual = { ...methods };
+    methods.state_call = methods.state_getMetadata = () => '0x1234';
+    await monitor.start();
+    expect((await pager.receives(firing('query_failing'))).summary).toContain('the metadata of polkadot 1002005');
+    Object.assign(methods, usual);
+    await pager.receives(resolved('query_failing'));
+  });
+
   test('nodes that have all gone over to another chain are followed there', async () => {
     const { nodes, keys, monitor, pager } = await substrateRig('before');
     keys.validators = [];

@@ -146,6 +146,14 @@ tool('TEST_METADATA').describe('a Substrate validator', () => {
     });
   });
 
+  test("every rule has its input in Kusama's runtimes too", async () => {
+    const { staking, monitor, pager } = await substrateRig('kusama', { not_authoring: 'on' });
+    await monitor.start();
+    staking.emit('staking.OffenceReported', ERA, ALICE, 0).produce();
+    await pager.receives(event('offence_reported'));
+    await pager.receivesNothingMore(500);
+  });
+
   test('sends no heartbeat, is reported offline, and comes back', async () => {
     const { relay, monitor, pager, seen } = await substrateRig('classic', { not_authoring: 'off' });
     await monitor.start();

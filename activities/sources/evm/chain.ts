@@ -4,7 +4,7 @@ import { type PolledMemory, tell } from '../polling';
 import type { Occurrence } from '../rule';
 import type { Watch } from '../watch';
 import type { ChainlinkMemory } from './chainlink/memory';
-import { EvmClient } from './client';
+import { EvmClient } from './rpc';
 import { coinOf } from './coins';
 import type { EvmOptions } from './config';
 import type { DirectoryMemory } from './feeds/directory';

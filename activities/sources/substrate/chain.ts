@@ -7,7 +7,7 @@ import { judge, type Judgement, type Occurrence, type Rule } from '../rule';
 import type { Ground } from '../surveys';
 import type { Watch } from '../watch';
 import { keyOf } from './address';
-import { SubstrateClient } from './client';
+import { SubstrateClient } from './rpc';
 import type { StashOptions, SubstrateOptions } from './config';
 import type { StashMemory, SubstrateMemory } from './memory';
 import { Side, type State } from './state';

@@ -7,7 +7,7 @@ import { NoAnswer } from '../nodes/failover';
 import type { NodeGroup } from '../nodes/group';
 import { NodeError } from '../nodes/node';
 import { keyOf } from './address';
-import { hex, type SubstrateClient } from './client';
+import { hex, type SubstrateClient } from './rpc';
 import { type Path, Runtime } from './runtime';
 
 const LARGE = { timeoutMs: 20 * SECOND, mostBytes: 16 * MEGABYTE };

@@ -1,5 +1,5 @@
 import { numberToHex } from 'viem';
-import { syncOf } from '../../../activities/sources/evm/client';
+import { syncOf } from '../../../activities/sources/evm/rpc';
 import { Anvil, Gate, refusal } from '../../services/anvil';
 import { cleanUp, eventually, freePort, soon } from '../../support/basics';
 import { evmRig } from '../../support/evm';

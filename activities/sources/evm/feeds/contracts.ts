@@ -12,7 +12,7 @@ import { SECOND } from '../../../../config/duration';
 import { oneLine } from '../../../../config/text';
 import type { NodeGroup } from '../../nodes/group';
 import type { Address } from '../address';
-import type { EvmClient, Log } from '../client';
+import type { EvmClient, Log } from '../rpc';
 
 const GETTERS = parseAbi([
   'function aggregator() view returns (address)',
@@ -135,7 +135,7 @@ export class Contracts {
 
   // An aggregator with access control refuses other contracts, so these calls cannot go through Multicall.
   private async get<Name extends Getter>(address: Address, name: Name): Promise<Result<Name> | undefined> {
-    const getter = { abi: GETTERS, functionName: name as Getter };
+    const getter: { abi: typeof GETTERS; functionName: Getter } = { abi: GETTERS, functionName: name };
     const data = await this.nodes.ask(this.height, (client) =>
       client.ask(address, encodeFunctionData(getter), this.height),
     );

@@ -8,7 +8,7 @@ import type { Judgement } from '../../rule';
 import type { Survey } from '../../surveys';
 import type { Address } from '../address';
 import type { EvmChain } from '../chain';
-import type { Log } from '../client';
+import type { Log } from '../rpc';
 import type { FeedOptions } from '../config';
 import { Contracts, feedEventOf } from './contracts';
 import { LogReader, PRUNED } from './logs';

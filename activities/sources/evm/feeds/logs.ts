@@ -2,7 +2,7 @@
 import { NodeError } from '../../nodes/node';
 import type { NodeGroup } from '../../nodes/group';
 import type { Address } from '../address';
-import type { EvmClient, Log } from '../client';
+import type { EvmClient, Log } from '../rpc';
 import { TOPICS } from './contracts';
 
 const WIDEST = 1000;

@@ -2,12 +2,13 @@
 import { type Client, WorkflowExecutionAlreadyStartedError, WorkflowNotFoundError } from '@temporalio/client';
 import { ConfigError } from '../config/document';
 import { SECOND } from '../config/duration';
+import { CHECKS } from '../config/names';
 import { messageOf } from '../config/text';
 import type { Activities } from '../workflows/contract/activities';
 import { chainId, isChannelId } from '../workflows/contract/ids';
 import type { SignalName } from '../workflows/contract/signals';
 import type { Mute } from '../workflows/contract/specs';
-import { mutesOn } from '../workflows/incidents/mutes';
+import { mutesFor } from '../workflows/incidents/mutes';
 import type { Dependencies } from './dependencies';
 import { log } from './log';
 import { isProbe, plannedBots, plannedChannels, type PlannedMonitor, plannedMonitors } from './plan';
@@ -48,7 +49,11 @@ export function fleetActivities({ config, store, client, searchable }: Dependenc
     await inParallel(probes, WIDTH, async (probe) => {
       const asked = mutes.get(probe.chain) ?? mutesOf(client, chainId(probe.chain));
       mutes.set(probe.chain, asked);
-      await alignMonitor(probe, mutesOn(probe.subject, await asked), restarted);
+      await alignMonitor(
+        probe,
+        mutesFor({ subject: probe.subject, covers: probe.kind === CHECKS ? [] : undefined }, await asked),
+        restarted,
+      );
     });
   }
 

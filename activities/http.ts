@@ -17,7 +17,7 @@ export class HttpError extends Error {
 
 export interface HttpRequest {
   /** POST when there is a body, and GET when there is none. */
-  method?: 'GET' | 'POST' | 'PUT' | 'PATCH';
+  method?: 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
   /** Follows the endpoint's own path. */
   path?: string;
   query?: Record<string, string>;

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import type { ChainConfig, ChannelConfig, Config } from '../config/config';
+import type { ChainConfig, ChannelConfig, ChecksConfig, Config } from '../config/config';
 import { ConfigError } from '../config/document';
 import type { ProbeConfig } from '../config/probes';
 import { PROCESS_KEYS } from '../config/process-settings';
@@ -68,6 +68,10 @@ export class LiveConfig {
 
   probe(id: string, fingerprint: string | undefined): ProbeConfig | undefined {
     return this.find((config) => config.probes.find((probe) => probeId(probe) === id), fingerprint);
+  }
+
+  checks(fingerprint: string | undefined): ChecksConfig | undefined {
+    return this.find((config) => config.checks, fingerprint);
   }
 
   channel(name: string, fingerprint: string): ChannelConfig | undefined {

@@ -1,10 +1,10 @@
 // Turns a config into the workflows that it calls for.
-import type { ChainConfig, ChannelConfig, Config } from '../config/config';
+import type { ChainConfig, ChannelConfig, ChecksConfig, Config } from '../config/config';
 import { scheduleOf } from '../config/maintenance';
-import { EVERYTHING, GENERAL, splitTarget } from '../config/names';
+import { ANY_SUBJECT, CHECKS, EVERYTHING, GENERAL, splitTarget } from '../config/names';
 import type { ProbeConfig } from '../config/probes';
 import { overridden, type RuleOverrides, type RuleSet } from '../config/rule-settings';
-import { botId, chainId, channelId, GENERAL_ID, probeId, validatorId } from '../workflows/contract/ids';
+import { botId, chainId, channelId, CHECKS_ID, GENERAL_ID, probeId, validatorId } from '../workflows/contract/ids';
 import type { BotSpec, ChannelSpec, MaintenanceWindow, MonitorSpec, Route } from '../workflows/contract/specs';
 import { fingerprintOf } from './live-config';
 import { registry, typeOf } from './registry';
@@ -55,11 +55,18 @@ export function plannedMonitors(config: Config, searchable = false): PlannedMoni
   const probes = config.probes.map((probe) => probeMonitor(probe, planning));
   for (const { id, chain, subject } of probes)
     owners.find((one) => one.id === chainId(chain))?.spec.members.push({ id, subject });
-  return [...owners, ...probes];
+  const checks = config.checks ? [checksMonitor(config.checks, planning)] : [];
+  const covers = config.checks && [
+    ...config.checks.subjects.map(({ name }) => name),
+    ...(config.checks.isOpen ? [ANY_SUBJECT] : []),
+  ];
+  if (covers) owners.at(-1)?.spec.members.push({ id: CHECKS_ID, subject: CHECKS, covers });
+  return [...owners, ...probes, ...checks];
 }
 
+/** Whether it runs a source of its own, and is no chain. */
 export function isProbe({ kind }: MonitorEntry): boolean {
-  return kind in registry.probes;
+  return kind in registry.probes || kind === CHECKS;
 }
 
 function monitorsOf(name: string, chain: ChainConfig, planning: Planning): PlannedMonitor[] {
@@ -131,6 +138,41 @@ function probeMonitor(probe: ProbeConfig, planning: Planning): PlannedMonitor {
     searchable,
   };
   return { id: probeId(probe), kind: type, chain, subject, spec };
+}
+
+function checksMonitor(
+  { rules: defaults, paces, subjects, options }: ChecksConfig,
+  planning: Planning,
+): PlannedMonitor {
+  const { config, searchable } = planning;
+  // A check may bear the name of a built-in rule. The top of the config then speaks of that rule, and in its unit.
+  const builtIn = [...Object.values(registry.chains), ...Object.values(registry.probes)].map(({ rules }) => rules);
+  const isForCheck = ([name]: [string, unknown]): boolean =>
+    builtIn.every(
+      ({ [name]: other }) =>
+        !other || (other.unit === defaults[name]?.unit && !other.lowerIsWorse === !defaults[name].lowerIsWorse),
+    );
+  const shared = rulesFrom(
+    defaults,
+    { ...config, rules: Object.fromEntries(Object.entries(config.rules).filter(isForCheck)) },
+    paces,
+  );
+  const own = subjects
+    .filter(({ rules }) => Object.keys(rules).length > 0)
+    .map(({ name, rules }) => [name, overridden(shared, rules)] as const);
+  const spec = {
+    chain: GENERAL,
+    target: `${GENERAL}/${CHECKS}`,
+    rules: { [ANY_SUBJECT]: shared, [CHECKS]: shared, ...Object.fromEntries(own) },
+    routes: routesOf(GENERAL, config),
+    maintenance: windowsOn(GENERAL, planning).map((window) =>
+      window.subject === CHECKS ? { ...window, subject: undefined } : window,
+    ),
+    members: [],
+    fingerprint: fingerprintOf(options),
+    searchable,
+  };
+  return { id: CHECKS_ID, kind: CHECKS, chain: GENERAL, subject: CHECKS, spec };
 }
 
 function routesOf(chain: string, { channels }: Config): Route[] {

@@ -7,15 +7,18 @@ import { emailChannel } from './channels/email';
 import { logChannel } from './channels/log';
 import { opsgenieChannel } from './channels/opsgenie';
 import { pagerdutyChannel } from './channels/pagerduty';
+import { pluginChannel } from './channels/plugin';
 import { CHANNEL_RULES } from './channels/rules';
 import { slackChannel } from './channels/slack';
 import { telegramChannel } from './channels/telegram';
 import { twilioChannel } from './channels/twilio';
 import { webhookChannel } from './channels/webhook';
 import type { ChainType } from './sources/chain-type';
+import { ownChecks } from './sources/checks';
 import { cosmos } from './sources/cosmos';
 import { evm } from './sources/evm';
 import { hosts } from './sources/hosts';
+import { mina } from './sources/mina';
 import type { ProbeType } from './sources/probe-type';
 import { repos } from './sources/repos';
 import { defaultsOf } from './sources/rule';
@@ -27,10 +30,12 @@ export const registry: {
   probes: Record<string, ProbeType>;
   channels: Record<string, ChannelType>;
   channelRules: RuleSet;
+  ownChecks: typeof ownChecks;
 } = {
   chains: {
     cosmos,
     evm,
+    mina,
     substrate,
   },
   probes: {
@@ -45,12 +50,14 @@ export const registry: {
     log: logChannel,
     opsgenie: opsgenieChannel,
     pagerduty: pagerdutyChannel,
+    plugin: pluginChannel,
     slack: slackChannel,
     telegram: telegramChannel,
     twilio: twilioChannel,
     webhook: webhookChannel,
   },
   channelRules: defaultsOf(CHANNEL_RULES),
+  ownChecks,
 };
 
 /** For a config that has been checked against the registry. */

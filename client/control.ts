@@ -125,11 +125,19 @@ export class Control {
     if (written.subject === undefined) return { target: chain, workflow: chainId(chain) };
 
     const status = await this.query<MonitorStatus>(chainId(chain));
-    const subject = pick(written.subject, subjectsOf(status), `node, validator, host or repository of ${chain}`);
+    const subject = pick(
+      written.subject,
+      subjectsOf(status, written.subject),
+      `node, validator, host, repository or resource of ${chain}`,
+    );
     const [member, ...namesakes] = status.members.filter((one) => one.subject === subject);
     // A host may share its name with a node, and a repository with an image. The chain's mute covers both.
+    const isResource = status.members.some(({ covers }) => covers?.includes(subject));
     const isAlone =
-      member && namesakes.length === 0 && (isValidatorId(member.id) || !Object.hasOwn(status.rules, subject));
+      member &&
+      namesakes.length === 0 &&
+      !isResource &&
+      (isValidatorId(member.id) || !Object.hasOwn(status.rules, subject));
     return {
       target: `${chain}/${subject}`,
       ...(isAlone ? { workflow: member.id } : { workflow: chainId(chain), subject }),

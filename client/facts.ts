@@ -1,18 +1,18 @@
 // A few words on what only some types of chain have. `status` and the dashboard use the same.
 import { count, formatNumber } from '../config/text';
-import type { ChainOverview, ValidatorOverview } from './overview';
+import type { Chain, Validator } from './web/schemas';
 
-type Chainlink = NonNullable<ChainOverview['chainlink']>[number];
-type Feed = NonNullable<ChainOverview['feeds']>[number];
+type Chainlink = NonNullable<Chain['chainlink']>[number];
+type Feed = NonNullable<Chain['feeds']>[number];
 
 /** How far the chain has got, beyond its height. */
-export function progressOf({ finalized, session, era }: ChainOverview): string[] {
+export function progressOf({ finalized, session, era }: Chain): string[] {
   const figures = Object.entries({ 'final up to': finalized, session, era });
   return figures.flatMap(([what, value]) => (typeof value === 'number' ? `${what} ${formatNumber(value)}` : []));
 }
 
 /** Of a Substrate validator, apart from whether it is active. */
-export function stashFacts({ elected, bond, unclaimed_eras: eras }: ValidatorOverview): string[] {
+export function stashFacts({ elected, bond, unclaimed_eras: eras }: Validator): string[] {
   const facts = [
     typeof elected === 'boolean' && `${elected ? '' : 'not '}elected`,
     bond && `${bond} bonded`,

@@ -2,6 +2,7 @@
 import type { z } from 'zod';
 import type { MonitorEntry, MonitorRecord } from '../activities/store/monitors';
 import type { Store } from '../activities/store/store';
+import { CHECKS } from '../config/names';
 import { rank } from '../config/severity';
 import { FLEET_ID } from '../workflows/contract/ids';
 import type * as schemas from './web/schemas';
@@ -9,6 +10,7 @@ import type * as schemas from './web/schemas';
 export type ValidatorOverview = z.infer<typeof schemas.validator>;
 export type ChainOverview = z.infer<typeof schemas.chain>;
 export type ProbeOverview = z.infer<typeof schemas.probe>;
+export type ChecksOverview = z.infer<typeof schemas.checks>;
 export type Overview = z.infer<typeof schemas.status>;
 
 const NOTHING_KNOWN = { moniker: null, jailed: null, missed_in_a_row: null, missed_in_window: null };
@@ -55,6 +57,7 @@ export function overviewOf(
     chains: [...chains.values()],
     hosts: monitors.filter(({ kind }) => kind === 'host').map(probeOf),
     repos: monitors.filter(({ kind }) => kind === 'repo').map(probeOf),
+    checks: monitors.filter(({ kind }) => kind === CHECKS).map(probeOf)[0],
     incidents: summaries
       .flatMap(({ id, summary }) => summary?.incidents.map((one) => ({ ...one, workflow: id })) ?? [])
       .sort((a, b) => rank(b.severity) - rank(a.severity) || a.started_at.localeCompare(b.started_at)),
@@ -66,4 +69,12 @@ export function overviewOf(
       ({ id, summary }) => summary?.ignored.map((one) => ({ workflow: id, ...one })) ?? [],
     ),
   };
+}
+
+/** Your own, and those that chains have built in. */
+export function checksIn({ chains, checks }: Overview): (ChecksOverview & { chain: string })[] {
+  return [
+    ...chains.flatMap(({ name, checks: own }) => (own ? { ...own, chain: name } : [])),
+    ...(checks ? [checks] : []),
+  ];
 }

@@ -19,8 +19,18 @@ import { beat } from './heartbeat';
 
 type Stop = () => unknown;
 
-/** Runs until a signal asks it to stop. `onReady` is called once the workflows match the config. */
-export async function serve(config: LiveConfig, env: Environment, onReady: () => void = () => {}): Promise<void> {
+/** What runs, once the workflows match the config. */
+export interface Running {
+  store: Store;
+  health: Health;
+}
+
+/** Runs until a signal asks it to stop. If `onReady` gives a promise, it runs only until that is settled. */
+export async function serve(
+  config: LiveConfig,
+  env: Environment,
+  onReady?: (running: Running) => Promise<void> | undefined,
+): Promise<void> {
   const stops: Stop[] = [];
   let control: Control | undefined;
   let reloadAsked = false;
@@ -32,17 +42,16 @@ export async function serve(config: LiveConfig, env: Environment, onReady: () =>
   for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
 
   async function runParts(): Promise<void> {
-    const { started, ended } = await start(config, env, stops);
+    const { started, ended, running } = await start(config, env, stops);
     control = started;
     if (reloadAsked) void reload(config, started);
-    onReady();
-    await ended;
-    throw new Error('The worker has stopped.');
+    const failed = ended.then(() => Promise.reject(new Error('The worker has stopped.')));
+    await Promise.race([failed, onReady?.(running) ?? failed]);
   }
 
   try {
-    await Promise.race([asked, runParts()]);
-    log.info('Stopping. Open incidents, mutes and undelivered messages are kept.');
+    const wasAsked = await Promise.race([asked.then(() => true), runParts()]);
+    if (wasAsked) log.info('Stopping. Open incidents, mutes and undelivered messages are kept.');
   } finally {
     for (const stop of stops.reverse()) await stop();
   }
@@ -52,7 +61,7 @@ async function start(
   config: LiveConfig,
   env: Environment,
   stops: Stop[],
-): Promise<{ started: Control; ended: Promise<void> }> {
+): Promise<{ started: Control; ended: Promise<void>; running: Running }> {
   const { data_dir, temporal, http, channels } = config.current;
   const target = temporalTarget(temporal, env);
   stops.push(claimDataDir(data_dir));
@@ -88,7 +97,7 @@ async function start(
   log.info(
     server ? `Temporal's web UI: http://127.0.0.1:${temporal.ui_port}` : `Temporal: ${target.connection.address}`,
   );
-  return { started: control, ended: worker.ended };
+  return { started: control, ended: worker.ended, running: { store, health } };
 }
 
 async function reload(config: LiveConfig, control: Control): Promise<void> {

@@ -4,7 +4,7 @@ import { DAY, MINUTE, SECOND } from './duration';
 import * as field from './fields';
 import { LIMITS } from './limits';
 import { maintenance, type MaintenanceConfig } from './maintenance';
-import { GENERAL, splitTarget } from './names';
+import { CHECKS, GENERAL, splitTarget } from './names';
 import {
   accountKeys,
   type ListedProbe,
@@ -37,6 +37,33 @@ export interface Registry {
   channels: Record<string, Kind & { severities?: Severity[] }>;
   /** The rules that are about a channel of any type. */
   channelRules: RuleSet;
+  /** Checks and plug-ins bring rules of their own, so they are read before the rest of the file. */
+  ownChecks(written: { checks: unknown; plugins: unknown }, folder: string): OwnChecks;
+}
+
+/** What the checks and plug-ins of one file add to it. */
+export interface OwnChecks {
+  /** The top-level keys that are theirs. */
+  keys: z.ZodRawShape;
+  rules: RuleSet;
+  /** Takes their keys, as parsed. Gives nothing when there is nothing to run. */
+  finish(
+    keys: Record<string, unknown>,
+    channels: Config['channels'],
+    context: z.RefinementCtx,
+  ): ChecksConfig | undefined;
+}
+
+export interface ChecksConfig {
+  rules: RuleSet;
+  /** What a check says of its own flapping and limit, which goes before the top of the file. */
+  paces: RuleOverrides;
+  /** The resources that the file itself names. */
+  subjects: { name: string; rules: RuleOverrides }[];
+  /** Others are discovered while it runs. */
+  isOpen: boolean;
+  /** They may hold secrets. */
+  options: unknown;
 }
 
 export interface ChainConfig {
@@ -69,6 +96,7 @@ export interface Config extends ProcessSettings, Pick<RuleOverride, 'flapping' |
   chains: Record<string, ChainConfig>;
   /** Those of every chain, and then those of `general`. */
   probes: ProbeConfig[];
+  checks?: ChecksConfig;
   maintenance: MaintenanceConfig[];
   heartbeat?: { url: string; every: number };
 }
@@ -76,7 +104,7 @@ export interface Config extends ProcessSettings, Pick<RuleOverride, 'flapping' |
 const CONSOLE_ONLY: Record<string, ChannelConfig> = { console: { type: 'console', rules: {}, options: {} } };
 
 export function parseConfig(document: ConfigDocument, registry: Registry, env: Environment): Config {
-  return document.parse((data) => configSchema(registry, document.folder, chainNamesIn(data)), env);
+  return document.parse((data) => configSchema(registry, document.folder, data), env);
 }
 
 /** Where a running nightduty keeps its state. */
@@ -88,12 +116,13 @@ export function parseWhereabouts(document: ConfigDocument, env: Environment): Wh
   return document.parsePart(['data_dir', 'temporal'], field.section({ data_dir, temporal }), env);
 }
 
-function configSchema(registry: Registry, folder: string, chainNames: string[]): z.ZodType<Config> {
+function configSchema(registry: Registry, folder: string, data: unknown): z.ZodType<Config> {
+  const own = registry.ownChecks({ checks: valueAt(data, 'checks'), plugins: valueAt(data, 'plugins') }, folder);
   const rulesOf = (kinds: Record<string, { rules: RuleSet }>): RuleSet =>
     Object.fromEntries(Object.values(kinds).flatMap(({ rules }) => Object.entries(rules)));
   const probeRules = rulesOf(registry.probes);
   const lists = probeLists(registry.probes, folder);
-  const chainName = field.oneOf([...chainNames, GENERAL], 'chain');
+  const chainName = field.oneOf([...chainNamesIn(data), GENERAL], 'chain');
 
   const chain = byType(registry.chains, 'cosmos', (kind, type) =>
     field
@@ -153,21 +182,22 @@ function configSchema(registry: Registry, folder: string, chainNames: string[]):
       .named(channel, 'channels', LIMITS.channels)
       .prefault({})
       .transform((channels) => (Object.keys(channels).length > 0 ? channels : CONSOLE_ONLY)),
-    rules: rulesSchema({ ...rulesOf(registry.chains), ...probeRules, ...registry.channelRules }),
+    rules: rulesSchema({ ...own.rules, ...rulesOf(registry.chains), ...probeRules, ...registry.channelRules }),
     chains: field
       .named(chain, 'chains', LIMITS.chains)
       .refine((chains) => !(GENERAL in chains), { path: [GENERAL], error: 'is a reserved name. Choose another.' })
       .prefault({}),
     ...lists,
     ...accountKeys(registry.probes),
+    ...own.keys,
     maintenance,
     heartbeat: field.shortFor('url', field.section({ url, every: field.duration(SECOND).default(MINUTE) })).optional(),
   });
   return whole.transform((written, context): Config => {
     const [general, top] = takeProbes(registry.probes, written);
-    const config: Config = { ...top, chains: {}, probes: [] };
-    for (const [name, { listed, ...own }] of Object.entries(top.chains)) {
-      config.chains[name] = own;
+    const config: Config = { ...top, chains: {}, probes: [], checks: own.finish(top, top.channels, context) };
+    for (const [name, { listed, ...rest }] of Object.entries(top.chains)) {
+      config.chains[name] = rest;
       config.probes.push(...listed.map((probe) => probeOn(name, probe, top)));
     }
     config.probes.push(...general.map((probe) => probeOn(GENERAL, probe, top)));
@@ -193,14 +223,18 @@ function spellTargets(config: Config, registry: Registry): field.Fault[] {
 }
 
 /** The subjects of the chain that `written` begins with, or else the chains. */
-function targetsLike(written: string, { chains, channels, probes }: Config, registry: Registry): string[] {
+function targetsLike(written: string, { chains, channels, probes, checks }: Config, registry: Registry): string[] {
   const [names, { chain, subject }] = [[...Object.keys(chains), GENERAL], splitTarget(written)];
   const name = meantBy(chain, names);
   if (name === undefined || subject === undefined) return names;
   const config = chains[name];
   const own = config && registry.chains[config.type]?.subjects(name, config.options).map((one) => one.name);
   const probed = probes.filter((probe) => probe.chain === name).map((probe) => probe.subject);
-  return [...(own ?? Object.keys(channels)), ...probed].map((one) => `${name}/${one}`);
+  const resources =
+    name === GENERAL && checks
+      ? [CHECKS, ...checks.subjects.map((one) => one.name), ...(checks.isOpen ? [subject] : [])]
+      : [];
+  return [...new Set([...(own ?? Object.keys(channels)), ...probed, ...resources])].map((one) => `${name}/${one}`);
 }
 
 /** The type is among the options so that their fingerprint changes with it. */

@@ -59,13 +59,18 @@ export class ConfigDocument {
 
   /** Checks the whole file against the schema that `schemaFor` makes for it, and throws all that is wrong at once. */
   parse<T>(schemaFor: (data: unknown) => z.ZodType<T>, env: Environment): T {
-    const syntax = this.syntaxProblems();
-    if (syntax.length > 0) throw new ConfigError(syntax.slice(0, MOST_PROBLEMS));
-    const data = this.data();
+    const data = this.soundData();
     // A failed copy leaves an empty file, and applying that would retire every monitor.
     if (Object.keys(data as object).length === 0)
       throw new ConfigError([`${this.file} is empty. It needs a chain to watch.`]);
     return this.check(data, schemaFor, env);
+  }
+
+  /** The same for a file that holds a list. One with no list at all may be half written. */
+  parseList<T>(schema: z.ZodType<T[]>, env: Environment): T[] {
+    const data = this.soundData();
+    if (!Array.isArray(data)) throw new ConfigError([`${this.file} must hold a list. Write [] for an empty one.`]);
+    return this.check(data, () => schema, env);
   }
 
   /** Checks only the top-level `keys`, so that a mistake or a missing secret elsewhere does not matter. */
@@ -84,6 +89,12 @@ export class ConfigDocument {
     const isNews = ({ path }: Fault, index: number): boolean =>
       index >= MOST_PROBLEMS || !unfilled.has(this.locate(path));
     throw new ConfigError(this.describe([...faults, ...(result.success ? [] : faultsOf(result.error).filter(isNews))]));
+  }
+
+  private soundData(): unknown {
+    const syntax = this.syntaxProblems();
+    if (syntax.length > 0) throw new ConfigError(syntax.slice(0, MOST_PROBLEMS));
+    return this.data();
   }
 
   private data(): unknown {

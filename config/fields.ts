@@ -68,7 +68,7 @@ export function someOf<T>(item: z.ZodType<T>, noun: string, most: number, whole:
 
 /** Refuses a list in which two items are the same. */
 export function distinct<T>(
-  key: keyof T & string,
+  key: string,
   identity: (item: T) => string | undefined,
 ): (items: T[], context: z.RefinementCtx) => void {
   return (items, context) => {
@@ -104,7 +104,12 @@ export function shortFor<T>(key: string, schema: z.ZodType<T>): z.ZodType<T> {
   return z.preprocess((input) => (isMapping(input) ? input : { [key]: input }), schema);
 }
 
-function parseWithin<T>(context: z.RefinementCtx, schema: z.ZodType<T>, input: unknown, at: PropertyKey[] = []): T {
+export function parseWithin<T>(
+  context: z.RefinementCtx,
+  schema: z.ZodType<T>,
+  input: unknown,
+  at: PropertyKey[] = [],
+): T {
   const result = schema.safeParse(input);
   if (result.success) return result.data;
   for (const { path, message } of faultsOf(result.error)) {
@@ -178,6 +183,11 @@ export function flag(): z.ZodType<boolean> {
 export function readInteger(input: string, least: number, most: number): number | undefined {
   const value = /^\d+(_\d{3})*$/.test(input) ? Number(input.replaceAll('_', '')) : NaN;
   return value >= least && value <= most ? value : undefined;
+}
+
+export function readNumber(input: string): number | undefined {
+  const isNumber = input.length <= 40 && /^[+-]?(\d+(_\d{3})*(\.\d*)?|\.\d+)(e[+-]?\d{1,2})?$/i.test(input);
+  return isNumber ? Number(input.replaceAll('_', '')) : undefined;
 }
 
 export function integer(least: number, most: number): z.ZodType<number> {

@@ -13,4 +13,10 @@ export const LIMITS = {
   chainlinkNodesPerChain: 20,
   portsPerChainlinkNode: 10,
   feedsPerChain: 500,
+  nodesPerMinaNetwork: 100,
+  resources: 2000,
+  checks: 200,
+  plugins: 20,
+  /** Of a line of a log, in characters. The rest of it is cut off. */
+  logLine: 32 * 1024,
 } as const;

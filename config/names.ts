@@ -9,3 +9,9 @@ export function splitTarget(target: string): { chain: string; subject?: string }
   const [chain = '', ...rest] = target.split('/');
   return { chain, subject: rest.join('/') || undefined };
 }
+
+/** What the user's own checks are called as a whole, in `general`. */
+export const CHECKS = 'checks';
+
+/** Stands for every subject that has no entry of its own, where subjects are discovered as they come. */
+export const ANY_SUBJECT = '*';

@@ -3,7 +3,7 @@ import { SECOND } from './duration';
 import * as field from './fields';
 import type { Severity } from './severity';
 
-export const UNITS = ['blocks', 'count', 'coins', 'percent', 'duration', 'none'] as const;
+export const UNITS = ['blocks', 'count', 'coins', 'percent', 'duration', 'number', 'none'] as const;
 
 /** What a rule's thresholds count. A rule with the unit `none` has a `severity` in their place. */
 export type Unit = (typeof UNITS)[number];
@@ -42,6 +42,7 @@ const THRESHOLDS: Record<Exclude<Unit, 'none'>, [string, (text: string) => numbe
   coins: ['an amount in whole coins, such as 2.5', readCoins],
   percent: ['a percentage above 0 and up to 100', readPercent],
   duration: [field.A_DURATION, field.readDuration],
+  number: ['a number', field.readNumber],
 };
 
 function readCoins(text: string): number | undefined {
@@ -69,7 +70,7 @@ function refused(message: string): z.ZodType<undefined> {
   return z.never({ error: message }).optional();
 }
 
-function overrideSchema({ unit, lowerIsWorse, within }: RuleSettings): z.ZodType<RuleOverride> {
+export function overrideSchema({ unit, lowerIsWorse, within }: RuleSettings): z.ZodType<RuleOverride> {
   const threshold = unit === 'none' ? refused('this rule has no threshold. Set severity.') : orOff(...THRESHOLDS[unit]);
   const fields = field
     .section({

@@ -1,6 +1,6 @@
 // Compiles the source into dist/, and bundles the dashboard and the workflows, so that `run` starts without webpack.
 const { execFileSync } = require('node:child_process');
-const { chmodSync, copyFileSync, rmSync, writeFileSync } = require('node:fs');
+const { chmodSync, copyFileSync, readFileSync, rmSync, writeFileSync } = require('node:fs');
 const { join } = require('node:path');
 
 const root = join(__dirname, '..');
@@ -10,6 +10,9 @@ async function build() {
   rmSync(dist(''), { recursive: true, force: true });
   execFileSync(process.execPath, [require.resolve('typescript/bin/tsc'), '-p', root], { stdio: 'inherit' });
   chmodSync(dist('client/cli/main.js'), 0o755);
+
+  const api = readFileSync(join(root, 'activities/plugins/api.ts'), 'utf8');
+  writeFileSync(dist('activities/plugins/api.d.ts'), require('typescript').transpileDeclaration(api, {}).outputText);
 
   const page = (file) => join(root, 'client/dashboard', file);
   await require('esbuild').build({

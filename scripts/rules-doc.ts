@@ -2,6 +2,7 @@
 import { format } from 'prettier';
 import { CHANNEL_RULES } from '../activities/channels/rules';
 import { registry } from '../activities/registry';
+import { OWN_RULES } from '../activities/sources/checks/rules';
 import type { Declaration } from '../activities/sources/rule';
 import { capitalize } from '../config/text';
 
@@ -33,9 +34,18 @@ function rulesDoc(): Promise<string> {
   const probes = Object.entries(registry.probes).map(([type, { declarations }]) =>
     section(capitalize(type), declarations),
   );
-  return format([INTRODUCTION, ...sections, ...probes, section('Any channel', CHANNEL_RULES)].join('\n\n'), {
-    parser: 'markdown',
-  });
+  return format(
+    [
+      INTRODUCTION,
+      ...sections,
+      ...probes,
+      section('Your own checks', OWN_RULES),
+      section('Any channel', CHANNEL_RULES),
+    ].join('\n\n'),
+    {
+      parser: 'markdown',
+    },
+  );
 }
 
 void rulesDoc().then((text) => process.stdout.write(text));

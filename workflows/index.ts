@@ -2,6 +2,7 @@
 export { bot } from './bot';
 export { chain } from './chain';
 export { channel } from './channel';
+export { checks } from './checks';
 export { backlogPage } from './delivery/outbox';
 export { fleet } from './fleet';
 export { general } from './general';

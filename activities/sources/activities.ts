@@ -4,11 +4,12 @@ import { Context } from '@temporalio/activity';
 import { MINUTE, SECOND } from '../../config/duration';
 import type { Activities, WatchRequest } from '../../workflows/contract/activities';
 import type { Report } from '../../workflows/contract/findings';
-import { chainId, FLEET_ID, probeId } from '../../workflows/contract/ids';
+import { chainId, CHECKS_ID, FLEET_ID, probeId } from '../../workflows/contract/ids';
 import type { Dependencies } from '../dependencies';
 import { registry, typeOf } from '../registry';
 import { heartbeating, ping, signal } from '../temporal';
 import { atMost } from '../waiting';
+import type { ChecksOptions } from './checks/config';
 import type { HostOptions } from './hosts/config';
 import { watchHost } from './hosts/watcher';
 import { originOf } from './probe-type';
@@ -24,14 +25,14 @@ export function sourceActivities({
   config,
   store,
   client,
-}: Dependencies): Pick<Activities, 'watchChain' | 'watchHost'> {
+}: Dependencies): Pick<Activities, 'watchChain' | 'watchHost' | 'watchChecks'> {
   // An activity hears of its cancellation only with a heartbeat, up to a minute later. So it is stopped from here.
   const running = new Map<string, Start>();
   let repairAskedAt = 0;
 
   config.onChange(() => {
-    const { chains, probes } = config.current;
-    const wanted = new Set([...Object.keys(chains).map(chainId), ...probes.map(probeId)]);
+    const { chains, probes, checks } = config.current;
+    const wanted = new Set([...Object.keys(chains).map(chainId), ...probes.map(probeId), checks && CHECKS_ID]);
     for (const [monitor, start] of running) {
       start.isRemoved ||= !wanted.has(monitor);
       if (start.isRemoved) start.watch.stop();
@@ -80,6 +81,13 @@ export function sourceActivities({
       if (host === undefined) throw new Error(`the host ${request.subject} is not in this worker's config`);
       const origin = originOf(host, config.current);
       return heartbeating(() => run(request, (watch) => watchHost(host.options as HostOptions, origin, watch)));
+    },
+
+    async watchChecks(request) {
+      const checks = config.checks(request.fingerprint);
+      if (checks === undefined) throw new Error("there are no checks in this worker's config");
+      const { watchChecks } = await import('./checks/source.js');
+      return heartbeating(() => run(request, (watch) => watchChecks(checks.options as ChecksOptions, watch)));
     },
   };
 }

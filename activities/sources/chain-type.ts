@@ -1,6 +1,7 @@
 import type { Kind } from '../../config/config';
 import type { Fault } from '../../config/fields';
 import type { RuleOverrides, RuleSet } from '../../config/rule-settings';
+import type { ChecksOptions } from './checks/config';
 import type { Review, ReviewRequest } from './review';
 import type { Declaration } from './rule';
 import type { Watch } from './watch';
@@ -46,6 +47,8 @@ export interface ChainType<Options = unknown> extends Kind {
   subjects(chain: string, options: Options): Subject[];
   /** Whether these options follow every validator of the chain. */
   hasWholeSet?(options: Options): boolean;
+  /** The checks that its source runs, for a type that has some built in. */
+  checksOf?(options: Options): ChecksOptions;
   /** Reads until `watch.signal` aborts. It returns earlier to be started afresh. */
   watch(options: Options, watch: Watch): Promise<void>;
   /** Tries every node and validator once. */

@@ -5,6 +5,7 @@ import { messageOf, oneLine } from '../../config/text';
 import type { WatchRequest } from '../../workflows/contract/activities';
 import type { Origin, SourceEvent } from '../../workflows/contract/findings';
 import { chainId } from '../../workflows/contract/ids';
+import { rulesOf } from '../../workflows/contract/specs';
 import type { SetEvent } from '../store/community';
 import type { Reading } from '../store/progress';
 import type { Store } from '../store/store';
@@ -42,6 +43,8 @@ export class Watch {
   readonly signal: AbortSignal;
   /** A monitor whose last completed check is older than this is not ready. A slow source sets its own. */
   freshFor = 20 * SECOND;
+  /** The least time between two saves. A source with a large checkpoint sets its own. */
+  saveGap = 0;
   /** The `state` that was last saved, if any. */
   saved: unknown;
   /** Stored with the next checkpoint. */
@@ -57,6 +60,8 @@ export class Watch {
   private lease: number | undefined;
   private memory: Memory | undefined;
   private dropPages = false;
+  private savedAt: number | undefined;
+  private readonly whenSaved: (() => void)[] = [];
   private failure: { reason: string; since: number } | undefined;
 
   constructor(
@@ -90,7 +95,7 @@ export class Watch {
   }
 
   rulesOf(subject: string): RuleSet {
-    return this.request.rules[subject] ?? {};
+    return rulesOf(this.request.rules, subject) ?? {};
   }
 
   async load(track: Track, from: number, to: number): Promise<void> {
@@ -109,6 +114,12 @@ export class Watch {
   /** Replaces all that is known by height, for a chain that has started again. */
   startOver(state: object): void {
     [this.memory, this.dropPages] = [{ state, tracks: [] }, true];
+  }
+
+  /** Calls `then` once the state, as it is now, has been stored. */
+  afterSave(then: () => void): void {
+    this.whenSaved.push(then);
+    this.bell.ring();
   }
 
   /** Queues an event for the monitor's next report. */
@@ -160,7 +171,8 @@ export class Watch {
     while (!this.signal.aborted) {
       await this.bell.wait(this.freshFor / 4);
       // The driver is synchronous: let a report leave first, and take a burst of changes in one write.
-      await pause(this.failure ? SECOND : 25, this.signal);
+      const due = (this.savedAt ?? -Infinity) + this.saveGap - performance.now();
+      await pause(Math.max(this.failure ? SECOND : 25, due), this.signal);
       if (!this.signal.aborted) await this.guarded(() => this.save());
     }
   }
@@ -180,8 +192,12 @@ export class Watch {
     const readings = this.unsavedReadings();
     const setEvents = [...this.setEvents];
     const progress = { checkpoint: { state, events }, pages, readings, setEvents, dropPages: this.dropPages };
+    const waiting = this.whenSaved.length;
     try {
-      if (!(await this.store.progress.save(this.key, this.lease, progress))) this.stop();
+      if (!(await this.store.progress.save(this.key, this.lease, progress))) return this.stop();
+      // Until the first reading is stored the monitor is not ready, so nothing is put off.
+      if (readings.length > 0 || this.savedAt !== undefined) this.savedAt = performance.now();
+      for (const then of this.whenSaved.splice(0, waiting)) then();
       this.setEvents.splice(0, setEvents.length);
       for (const reading of readings) this.savedReadings.set(reading.monitor, reading);
     } catch (error) {

@@ -2,7 +2,7 @@
 import { formatDuration } from '../../config/duration';
 import { count, formatNumber } from '../../config/text';
 import { describeInstances, describeOracles, progressOf, stashFacts } from '../facts';
-import type { ChainOverview, ValidatorOverview } from '../overview';
+import type { ChainOverview, ChecksOverview, ValidatorOverview } from '../overview';
 import { table } from './render';
 
 export function chainLines(chain: ChainOverview): string[] {
@@ -21,7 +21,21 @@ export function chainLines(chain: ChainOverview): string[] {
     ...accounts.map((one) => ['account', one.name, one.balance ?? 'not read yet']),
     ...chainlinkRows(chain),
   ];
-  return [heading.filter(Boolean).join(', '), ...table(rows, '  '), ...affairsOf(chain).map((line) => `  ${line}`)];
+  return [
+    heading.filter(Boolean).join(', '),
+    ...table(rows, '  '),
+    ...[...affairsOf(chain), ...(chain.checks ? checksLines(chain.checks) : [])].map((line) => `  ${line}`),
+  ];
+}
+
+export function checksLines({ summary, unread = [] }: ChecksOverview): string[] {
+  return [
+    `Checks: ${summary}`,
+    ...table(
+      unread.slice(0, 20).map(({ resource, what, problem }) => [resource, what, problem]),
+      '  ',
+    ),
+  ];
 }
 
 function chainlinkRows({ chainlink = [], feeds = [] }: ChainOverview): string[][] {

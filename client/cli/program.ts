@@ -60,7 +60,7 @@ export function createProgram(): Command {
 
   printing('check', 'validate the config', async () => (await import('./commands/check.js')).check).option(
     '--online',
-    'also try every node, validator, account, host and repository',
+    'also try every source once',
   );
 
   printing(
@@ -126,6 +126,22 @@ export function createProgram(): Command {
     .option('--since <duration>', 'in place of --from: this far back, such as 7d', parsedBy(field.duration(SECOND)))
     .option('--csv', 'print CSV')
     .option('--html', 'print a page that stands alone');
+
+  printing(
+    'verify',
+    'watch for a time in a throw-away state, and fail if a rule fires or a source is never read',
+    async () => (await import('./commands/verify.js')).verify,
+  )
+    .option('--for <duration>', 'for this long (default: 10m)', parsedBy(field.duration(SECOND)))
+    .option('--fail-fast', 'stop at the first rule that fires')
+    .option('--junit <file>', 'also write the verdicts as JUnit XML')
+    .option('--notify', "send alerts to the config's channels");
+
+  printing(
+    'gcloud-logs',
+    'create or remove the sink, topic and subscription that bring logs from Google Cloud',
+    async () => (await import('./commands/gcloud-logs.js')).gcloudLogs,
+  ).argument('<action>', 'create or remove', parsedBy(field.oneOf(['create', 'remove'], 'action')));
 
   return program;
 }

@@ -56,7 +56,7 @@ export async function demo(): Promise<void> {
     // No environment: a TEMPORAL_ADDRESS must not point the demo at a real cluster.
     await serve(new LiveConfig(file, () => readConfig({ config: file }, registry)), {}, () => {
       say(`Try this in another terminal: node ${join(__dirname, '../cli/main.js')} status --config ${file}`);
-      void play(chain, validator, own);
+      return void play(chain, validator, own);
     });
   } finally {
     rmSync(folder, { recursive: true, force: true });

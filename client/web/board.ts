@@ -3,6 +3,7 @@ import { Cached } from '../../activities/cached';
 import { registry } from '../../activities/registry';
 import type { Store } from '../../activities/store/store';
 import { SECOND } from '../../config/duration';
+import { CHECKS } from '../../config/names';
 import { chainId, validatorId } from '../../workflows/contract/ids';
 import type { Health } from '../health';
 import { type ChainOverview, isReady, type Overview, overviewOf, probeOf } from '../overview';
@@ -39,7 +40,8 @@ export class Boards {
     const [monitors, now, isPublic] = [await store.monitors.all(), Date.now(), access === 'public'];
     const whole = overviewOf(monitors, await store.monitors.fleetSummary(), now, health.startedAt);
     const { chains, incidents, mutes } = isPublic ? forPublic(whole) : whole;
-    const probes = Object.entries(registry.probes).map(([type, { list }]) => ({
+    const lists = { ...registry.probes, [CHECKS]: { list: CHECKS } };
+    const probes = Object.entries(lists).map(([type, { list }]) => ({
       list,
       items: monitors
         .filter(({ kind }) => kind === type && (!isPublic || PUBLIC_KINDS.includes(kind)))

@@ -1,7 +1,7 @@
 // The metrics of what is watched.
 import { SECOND } from '../../config/duration';
 import { SEVERITIES } from '../../config/severity';
-import type { ChainOverview, Overview } from '../overview';
+import { type ChainOverview, checksIn, type Overview } from '../overview';
 
 type Labels = Record<string, string>;
 /** A series whose value is not known is left out, since zero would be a claim. */
@@ -11,7 +11,8 @@ export type Family = [name: string, help: string, series: Series[]];
 const each = <T extends { labels: Labels }>(all: T[], pick: (one: T) => Series[1]): Series[] =>
   all.map((one) => [one.labels, pick(one)]);
 
-export function ofWatched({ chains, incidents, mutes }: Overview): Family[] {
+export function ofWatched(overview: Overview): Family[] {
+  const { chains, incidents, mutes } = overview;
   const validators = chains.flatMap((chain) =>
     chain.validators.map((one) => ({ ...one, labels: { chain: chain.name, validator: one.address } })),
   );
@@ -81,6 +82,7 @@ export function ofWatched({ chains, incidents, mutes }: Overview): Family[] {
     ['account_balance_coins', 'What the account holds.', each(accounts, (one) => one.coins)],
     ...ofChainlink(chains),
     ...ofFeeds(chains),
+    ...ofChecks(overview),
     [
       'incidents_open',
       'Open incidents.',
@@ -142,6 +144,29 @@ function ofFeeds(chains: ChainOverview[]): Family[] {
       'feed_deviation_ratio',
       "How far the node's latest observation was from the answer.",
       each(oracles, ({ deviation_percent: percent }) => (percent === null ? null : percent / 100)),
+    ],
+  ];
+}
+
+function ofChecks(overview: Overview): Family[] {
+  const all = checksIn(overview);
+  return [
+    [
+      'statistic',
+      "One of a check's statistics. A time is in seconds.",
+      all.flatMap(({ chain, statistics = [] }) =>
+        statistics.map(({ value, ...labels }): Series => [{ chain, ...labels }, value]),
+      ),
+    ],
+    [
+      'check_valid',
+      'Whether the check finds the resource valid.',
+      all.flatMap(({ chain, verdicts = [] }) =>
+        verdicts.map(({ state, ...labels }): Series => [
+          { chain, ...labels },
+          state === 'unknown' ? null : state === 'valid',
+        ]),
+      ),
     ],
   ];
 }

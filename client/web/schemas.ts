@@ -91,6 +91,16 @@ const referendum = z.object({
   deciding: flag,
 });
 
+export const checks = z.object({
+  summary: text,
+  problem: text.nullable(),
+  unread: z.array(z.object({ resource: text, what: text, problem: text })).optional(),
+  verdicts: z
+    .array(z.object({ check: text, resource: text, state: z.enum(['valid', 'invalid', 'unknown']) }))
+    .optional(),
+  statistics: z.array(z.object({ check: text, statistic: text, resource: text, value: number.nullable() })).optional(),
+});
+
 export const chain = z.object({
   name: text,
   type: text.optional().describe('As in the config. Absent before the first check'),
@@ -120,6 +130,7 @@ export const chain = z.object({
     .optional(),
   chainlink: z.array(chainlinkNode).optional(),
   feeds: z.array(feed).optional(),
+  checks: checks.optional().describe('Those that are built in'),
   runtime: known(text),
   session: known(number),
   era: known(number),
@@ -165,6 +176,7 @@ export const status = z.object({
   chains: z.array(chain),
   hosts: z.array(probe),
   repos: z.array(probe),
+  checks: checks.extend({ chain: text, name: text, checked_at: time.nullable() }).optional().describe('Your own'),
   incidents: z.array(incident),
   mutes: z.array(mute),
   not_ready: z.array(text).describe('Monitors that have not completed a check recently. What is shown of them is old'),
@@ -302,6 +314,8 @@ export const requests = {
   }),
 };
 
+export type Chain = z.infer<typeof chain>;
+export type Validator = z.infer<typeof validator>;
 export type Board = z.infer<typeof board>;
 export type Incident = z.infer<typeof incident>;
 export type Mute = z.infer<typeof mute>;

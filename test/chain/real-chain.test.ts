@@ -69,6 +69,16 @@ testChain.describe('a real Cosmos SDK chain', () => {
     expect(sources.map(({ ok }) => ok)).toEqual(Array(6).fill(true));
   });
 
+  /** Beside the running monitor, on the same config. */
+  const verify = async (...flags: string[]) => {
+    const { code, stdout } = await monitor.cli('verify', '--json', ...flags);
+    return { code, failed: JSON.parse(stdout).verdicts.filter(({ result }) => result === 'fail') };
+  };
+
+  test('verify passes while all four validators run', async () => {
+    expect(await verify('--for', '3s')).toEqual({ code: 0, failed: [] });
+  });
+
   test('a short outage pages, names the cause and resolves', async () => {
     await reach(WINDOW - 5);
     dave.pause();
@@ -104,6 +114,14 @@ testChain.describe('a real Cosmos SDK chain', () => {
       burned: '970000',
     });
     await last({ status: 'firing', rule: 'node_down', subject: 'dave' });
+  });
+
+  test('verify fails while one is stopped, and names it', async () => {
+    const { code, failed } = await verify('--for', '3s');
+    expect([code, failed.map(({ subject, rule }) => `${subject} ${rule}`)]).toEqual([
+      1,
+      expect.arrayContaining([`${dave.operator} jailed`, 'dave source_read']),
+    ]);
   });
 
   test('an unjailed validator resolves everything that was open', async () => {

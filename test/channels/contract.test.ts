@@ -90,7 +90,7 @@ describeUnless(lackOfOpenssl ?? lackOfAlertmanager)('every channel', () => {
   const saying = (words) => [expect.objectContaining({ text: expect.stringContaining(words) })];
 
   test('is in this test, unless it is local', () => {
-    const types = new Set([...channels.map(({ service }) => service.config.type), 'console', 'log']);
+    const types = new Set([...channels.map(({ service }) => service.config.type), 'console', 'log', 'plugin']);
     expect([...types].sort()).toEqual(Object.keys(registry.channels));
   });
 

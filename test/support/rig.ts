@@ -5,6 +5,7 @@ import { setMaxListeners } from 'node:events';
 import { join } from 'node:path';
 import { plannedMonitors } from '../../activities/plan';
 import { registry } from '../../activities/registry';
+import { watchChecks } from '../../activities/sources/checks/source';
 import { Watch } from '../../activities/sources/watch';
 import { Store } from '../../activities/store/store';
 import { readOverview } from '../../client/overview';
@@ -34,8 +35,11 @@ export class Rig {
   private monitors = [];
   private epoch = 0;
 
-  /** `hub` is the chain's config, as it would be written. */
-  constructor(readonly hub) {
+  /** `hub` is the chain's config, as it would be written. Without one, the checks among the keys of `top` are run. */
+  constructor(
+    readonly hub,
+    readonly top = {},
+  ) {
     const timer = setInterval(() => this.monitors.forEach(({ id }) => this.step(id, advance)), 20);
     onCleanup(async () => {
       clearInterval(timer);
@@ -46,14 +50,14 @@ export class Rig {
 
   /** Starts the source and waits for its first check. An earlier start that was not stopped goes on running. */
   async start() {
-    const text = JSON.stringify({ ...UNPACED, chains: { hub: this.hub } });
+    const text = JSON.stringify({ ...UNPACED, ...this.top, chains: { hub: this.hub } });
     const config = parseConfig(new ConfigDocument(join(this.folder, 'rig.yaml'), text), registry, {});
     const startedAt = Date.now();
     this.store ??= await Store.open(this.folder);
     this.monitors = plannedMonitors(config);
     await this.store.monitors.replace(this.monitors).catch(() => {});
     for (const ledger of this.ledgers.values()) doubt(ledger);
-    this.launch(config.chains.hub.options);
+    this.launch((config.chains.hub ?? config.checks).options);
     await eventually(async () => (await readOverview(this.store, Date.now(), startedAt + 1)).not_ready.length === 0);
     return this;
   }
@@ -71,7 +75,8 @@ export class Rig {
   }
 
   async status() {
-    return (await readOverview(this.store, Date.now())).chains[0];
+    const { chains, checks } = await readOverview(this.store, Date.now());
+    return chains[0] ?? checks;
   }
 
   async blocks(address: string, from: number, to: number) {
@@ -87,13 +92,13 @@ export class Rig {
   }
 
   private launch(options) {
-    const request = {
-      monitor: 'chain/hub',
-      subject: 'hub',
-      chain: 'hub',
-      epoch: (this.epoch += 1),
-      rules: this.monitors[0].spec.rules,
-    };
+    const {
+      id: monitor,
+      subject,
+      chain,
+      spec,
+    } = this.monitors.find(({ kind }) => kind === (this.hub ? 'chain' : 'checks'));
+    const request = { monitor, subject, chain, epoch: (this.epoch += 1), rules: spec.rules };
     const send = async (monitor, report) => {
       if (!this.isTemporalUp) throw new Error('Temporal is away');
       const checked = checkSignal('report', JSON.parse(JSON.stringify(report)));
@@ -107,7 +112,7 @@ export class Rig {
     setMaxListeners(0, watch.signal);
     // As the chain workflow does, start a source again that has ended by itself.
     const ended = watch
-      .run(() => registry.chains[options.type].watch(options, watch))
+      .run(() => (this.hub ? registry.chains[options.type].watch : watchChecks)(options, watch))
       .then(() => {
         if (this.watches.at(-1)?.watch === watch) this.launch(options);
       });

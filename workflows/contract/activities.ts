@@ -66,6 +66,8 @@ export interface Activities {
   watchChain(request: WatchRequest): Promise<void>;
   /** Runs until it is cancelled, and signals reports to the host's monitor. */
   watchHost(request: WatchRequest): Promise<void>;
+  /** Runs until it is cancelled, and signals reports to the monitor of the checks. */
+  watchChecks(request: WatchRequest): Promise<void>;
   lookAtRepo(request: LookRequest): Promise<Look>;
   publish(publication: Publication): Promise<void>;
   send(channel: ChannelSpec, parcel: Parcel): Promise<Outcome>;

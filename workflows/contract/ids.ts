@@ -1,4 +1,4 @@
-import { GENERAL } from '../../config/names';
+import { CHECKS, GENERAL } from '../../config/names';
 
 export const FLEET_ID = 'fleet';
 
@@ -12,6 +12,8 @@ export const isValidatorId = (id: string): boolean => id.startsWith('validator/'
 
 export const probeId = ({ type, chain, name }: { type: string; chain: string; name: string }): string =>
   `${type}/${chain}/${name}`;
+
+export const CHECKS_ID = `${CHECKS}/${GENERAL}`;
 
 export const channelId = (name: string): string => `channel/${name}`;
 

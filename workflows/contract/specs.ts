@@ -1,7 +1,9 @@
 // The config as workflows see it: names, thresholds and fingerprints, and never a secret.
+import { ANY_SUBJECT } from '../../config/names';
 import type { RuleSet } from '../../config/rule-settings';
 import type { Schedule } from '../../config/schedule';
 import type { Severity } from '../../config/severity';
+import { meantBy } from '../../config/suggest';
 import type { Manner } from './delivery';
 
 export interface Route {
@@ -15,6 +17,13 @@ export interface Route {
   reports?: 'only' | 'none';
 }
 
+export interface Member {
+  id: string;
+  subject?: string;
+  /** The further subjects that it judges. They may include `ANY_SUBJECT`. */
+  covers?: string[];
+}
+
 export interface MonitorSpec {
   chain: string;
   /** What a mute on this monitor is called: `hub`, `hub/<address>` or `everything`. */
@@ -26,16 +35,25 @@ export interface MonitorSpec {
   /** The monitor whose source reads for this one. */
   parent?: string;
   /** The monitors that this one's mutes cover. */
-  members: { id: string; subject?: string }[];
+  members: Member[];
   /** Identifies the part of the config that the source resolves on the worker. */
   fingerprint?: string;
   /** Whether the namespace has the status search attribute. */
   searchable: boolean;
 }
 
-/** All that a mute on this monitor can name. */
-export function subjectsOf({ rules, members }: Pick<MonitorSpec, 'rules' | 'members'>): string[] {
-  return [...new Set([...Object.keys(rules), ...members.flatMap(({ subject }) => subject ?? [])])];
+/** All that a mute on this monitor can name. That includes `written` where subjects are discovered as they come. */
+export function subjectsOf({ rules, members }: Pick<MonitorSpec, 'rules' | 'members'>, written?: string): string[] {
+  const all = new Set([
+    ...Object.keys(rules),
+    ...members.flatMap(({ subject, covers = [] }) => [subject ?? [], covers].flat()),
+  ]);
+  const isOpen = all.delete(ANY_SUBJECT);
+  return isOpen && written !== undefined && meantBy(written, [...all]) === undefined ? [...all, written] : [...all];
+}
+
+export function rulesOf(rules: MonitorSpec['rules'], subject: string): RuleSet | undefined {
+  return Object.hasOwn(rules, subject) ? rules[subject] : rules[ANY_SUBJECT];
 }
 
 export interface ChannelSpec {

@@ -3,6 +3,7 @@ import type { RuleSet } from '../../config/rule-settings';
 import type { Severity } from '../../config/severity';
 import type { Outcome } from './delivery';
 import type { Report, Values } from './findings';
+import type { Member } from './specs';
 
 export const STATUS_QUERY = 'status';
 
@@ -70,7 +71,7 @@ export interface MonitorSummary {
 
 export interface MonitorStatus extends MonitorSummary {
   inherited_mutes: MuteStatus[];
-  members: { id: string; subject?: string }[];
+  members: Member[];
   rules: Record<string, RuleSet>;
   waiting_for: string;
   /** False while a signal to another workflow, or a write to the read model, is under way. */

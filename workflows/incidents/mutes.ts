@@ -1,6 +1,6 @@
 import { spanAt } from '../../config/schedule';
 import type { Severity } from '../../config/severity';
-import type { MaintenanceWindow, Mute } from '../contract/specs';
+import type { MaintenanceWindow, Member, Mute } from '../contract/specs';
 import type { Due, Surroundings } from './state';
 
 export function isInForce({ until = Infinity }: Mute, now: number): boolean {
@@ -9,6 +9,12 @@ export function isInForce({ until = Infinity }: Mute, now: number): boolean {
 
 export function mutesOn(subject: string | undefined, mutes: Mute[]): Mute[] {
   return mutes.filter((mute) => (mute.subject ?? subject) === subject);
+}
+
+/** For a member with many subjects, a mute on the member's own name is one on all of them. */
+export function mutesFor({ subject, covers }: Omit<Member, 'id'>, mutes: Mute[]): Mute[] {
+  if (covers === undefined) return mutesOn(subject, mutes);
+  return mutes.map((mute) => (mute.subject === subject ? { ...mute, subject: undefined } : mute));
 }
 
 /** When the last mute that covers this ends: infinite for a mute with no end, and nothing when none covers it. */

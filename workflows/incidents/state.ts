@@ -2,7 +2,7 @@
 import type { RuleSet, RuleSettings } from '../../config/rule-settings';
 import type { Severity } from '../../config/severity';
 import { type Finding, type Key, type Origin, type Report, SET_REPORT, type SourceEvent } from '../contract/findings';
-import type { Mute, Route } from '../contract/specs';
+import { type Mute, type Route, rulesOf } from '../contract/specs';
 
 export interface Incident {
   id: string;
@@ -93,7 +93,7 @@ export function emptyLedger(): Ledger {
 
 /** Nothing when the rule is off or the subject is not watched. */
 export function settingsOf(rules: Surroundings['rules'], { subject, rule }: Key): RuleSettings | undefined {
-  const settings = rules[subject]?.[rule];
+  const settings = rulesOf(rules, subject)?.[rule];
   return settings?.enabled === true ? settings : undefined;
 }
 

@@ -1,6 +1,7 @@
 // The signals that operators send to a monitor.
 import { formatDuration } from '../../config/duration';
 import { describeFaults } from '../../config/fields';
+import { ANY_SUBJECT } from '../../config/names';
 import { overridden, type RuleSet, rulesSchema } from '../../config/rule-settings';
 import { meantBy, suggest } from '../../config/suggest';
 import { isValidatorId } from '../contract/ids';
@@ -23,7 +24,7 @@ export function controls(monitor: Monitor): Handlers {
 
 function subjectOf(spec: MonitorSpec, written: string | undefined): string | undefined {
   if (written === undefined) return undefined;
-  const subjects = subjectsOf(spec);
+  const subjects = subjectsOf(spec, written);
   const subject = meantBy(written, subjects);
   if (subject === undefined) throw new Refusal(`subject: unknown subject. ${suggest(written, subjects)}`);
   return subject;
@@ -78,9 +79,12 @@ function configure(monitor: Monitor, input: Signals['configure']): void {
   const { spec } = monitor.state;
   const only = subjectOf(spec, input.subject);
   const chosen = Object.entries(spec.rules).filter(([subject]) => (only ?? subject) === subject);
+  if (only !== undefined && chosen.length === 0 && spec.rules[ANY_SUBJECT])
+    chosen.push([only, spec.rules[ANY_SUBJECT]]);
   if (only !== undefined && chosen.length === 0) {
-    // A host or a repository judges for itself.
-    for (const { id } of spec.members.filter(({ subject }) => subject === only))
+    // A host, a repository and the checks judge for themselves.
+    const named = spec.members.filter(({ subject, covers }) => subject === only || covers?.includes(only));
+    for (const { id } of named.length > 0 ? named : spec.members.filter(({ covers }) => covers))
       monitor.post.send(id, 'configure', input);
     return;
   }

@@ -14,7 +14,7 @@ import {
 } from '../contract/status';
 import * as machine from '../incidents/machine';
 import { iso } from '../incidents/messages';
-import { isInForce, maintenanceChanges, maintenanceMutes, mutesOn } from '../incidents/mutes';
+import { isInForce, maintenanceChanges, maintenanceMutes, mutesFor } from '../incidents/mutes';
 import type { Due, Surroundings } from '../incidents/state';
 import { muteStatus, openIncidents } from '../incidents/status';
 import { controls } from './controls';
@@ -103,8 +103,8 @@ export class Monitor {
   /** Tells each member the mutes that cover it. */
   briefMembers(): void {
     const { spec, mutes, inherited } = this.state;
-    for (const { id, subject } of spec.members) {
-      this.post.send(id, 'inherit', { mutes: mutesOn(subject, [...inherited, ...mutes]) });
+    for (const member of spec.members) {
+      this.post.send(member.id, 'inherit', { mutes: mutesFor(member, [...inherited, ...mutes]) });
     }
   }
 

@@ -40,7 +40,16 @@ export function accessFaults({ url, username, password, token, ca }: Access & { 
   return Object.entries(faults).flatMap(([key, message]) => (message ? { path: [key], message } : []));
 }
 
-function refusalOf(status: number): string {
+export function endpointOf(
+  url: string,
+  { username, password = '', token }: Access,
+  headers: Record<string, string> = {},
+): Endpoint {
+  const authorization = token ? `Bearer ${token}` : username && basicAuth(username, password);
+  return new Endpoint(url, { ...headers, ...(authorization && { authorization }) });
+}
+
+export function refusalOf(status: number): string {
   if (status === 401 || status === 403) return `HTTP ${status}, so the credentials are missing or refused`;
   return status >= 300 && status < 400 ? `HTTP ${status}, a redirect, which is not followed` : `HTTP ${status}`;
 }
@@ -52,15 +61,11 @@ export class Scraper {
 
   constructor(
     url: string,
-    { username, password = '', token, ca }: Access,
+    access: Access,
     private readonly wanted: Wanted,
   ) {
-    const authorization = token ? `Bearer ${token}` : username && basicAuth(username, password);
-    this.endpoint = new Endpoint(url, {
-      accept: 'text/plain;version=0.0.4, */*;q=0.1',
-      ...(authorization && { authorization }),
-    });
-    this.connections = ownConnections(ca);
+    this.endpoint = endpointOf(url, access, { accept: 'text/plain;version=0.0.4, */*;q=0.1' });
+    this.connections = ownConnections(access.ca);
   }
 
   async scrape(signal?: AbortSignal): Promise<Scrape> {

@@ -14,6 +14,7 @@ import { countsOf, describeCounts } from '../../counts';
 import { DEFAULT_FILE, readConfig } from '../config-file';
 import { EXIT } from '../exit';
 import type { CommonOptions } from '../program';
+import { outlinesOf, planLines } from '../plan-lines';
 import { print, table } from '../render';
 
 export async function check(options: CommonOptions & { online?: boolean }): Promise<void> {
@@ -26,12 +27,16 @@ export async function check(options: CommonOptions & { online?: boolean }): Prom
     throw error;
   }
   const counts = countsOf(config);
-  const warnings = [...warningsAbout(config), ...probeWarnings(config)];
-  const sources = options.online ? await observeAll(config) : [];
+  const outlines = await outlinesOf(config, options.online === true);
+  const warnings = [...warningsAbout(config), ...probeWarnings(config), ...outlines.flatMap((one) => one.warnings)];
+  const ofChecks = outlines.flatMap(({ chain, observations }) => observations.map((one) => ({ chain, ...one })));
+  const sources = options.online ? [...(await observeAll(config)), ...ofChecks] : [];
+  const plan = outlines.map(({ chain, providers, statistics }) => ({ chain, providers, statistics }));
   const ok = sources.every((one) => one.ok);
 
-  print(options, { ok, ...counts, warnings, ...(options.online && { sources }) }, [
+  print(options, { ok, ...counts, warnings, plan, ...(options.online && { sources }) }, [
     `${options.config ?? DEFAULT_FILE} is valid: ${describeCounts(counts)}, ${count(counts.channels, 'channel')}.`,
+    ...outlines.flatMap(planLines),
     ...warnings.map((warning) => `Warning: ${warning}`),
     ...table(sources.map((one) => [one.ok ? 'ok' : 'FAILED', `${one.chain}/${one.subject}`, one.found])),
   ]);

@@ -3,7 +3,7 @@ import { count } from '../../../config/text';
 import type { IncidentStatus } from '../../../workflows/contract/status';
 import { describeMute, describeStanding } from '../../operations';
 import { type Overview, type ProbeOverview, readOverview } from '../../overview';
-import { chainLines } from '../chain-lines';
+import { chainLines, checksLines } from '../chain-lines';
 import { readWhereabouts } from '../config-file';
 import { connect } from '../connect';
 import { EXIT } from '../exit';
@@ -19,7 +19,7 @@ export async function status(options: CommonOptions): Promise<void> {
   if (overview.not_ready.length > 0) process.exitCode = EXIT.failed;
 }
 
-function render({ chains, hosts, repos, incidents, mutes, not_ready, ignored_signals }: Overview): string[] {
+function render({ chains, hosts, repos, checks, incidents, mutes, not_ready, ignored_signals }: Overview): string[] {
   const sections = [
     not_ready.length > 0 ? [`NOT CHECKED RECENTLY, so what follows may be old: ${not_ready.join(', ')}`] : [],
     incidents.length > 0
@@ -29,6 +29,7 @@ function render({ chains, hosts, repos, incidents, mutes, not_ready, ignored_sig
     ...chains.map(chainLines),
     probeLines('Hosts', hosts),
     probeLines('Repositories', repos),
+    checks ? checksLines(checks) : [],
     ignored_signals.map(
       ({ workflow, signal, at, reason }) => `Ignored the signal ${signal} to ${workflow} at ${at}: ${reason}`,
     ),

@@ -10,6 +10,7 @@ import { nameOf, Signing } from '../parts/signing';
 import { WholeSetSection } from '../parts/whole-set';
 import { chainStanding, incidentsOf, type Standing } from '../standing';
 import { figure, NOTHING, until } from '../words';
+import { Rows } from './probes';
 
 function nodeStanding(page: Page, chain: Chain, { usable, problem, ports = {} }: Chain['nodes'][number]): Standing {
   if (page.isStale || !chain.fresh) return ['unknown', 'stale'];
@@ -133,6 +134,11 @@ export function ChainView({ chain }: { chain: Chain }): VNode {
       <Upgrade chain={chain} />
       <Proposals chain={chain} />
       <Referenda chain={chain} />
+      {chain.checks?.verdicts?.[0] && (
+        <Section title="Checks">
+          <Rows of={chain.checks.verdicts} />
+        </Section>
+      )}
       {accounts.length > 0 && (
         <Section title="Accounts">
           <Table

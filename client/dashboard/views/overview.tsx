@@ -1,4 +1,5 @@
 import type { VNode } from 'preact';
+import { CHECKS } from '../../../config/names';
 import { count } from '../../../config/text';
 import { usePage } from '../context';
 import { Empty, MuteButton, Section, Title } from '../parts/basics';
@@ -14,7 +15,7 @@ export function Overview(): VNode {
   const watched = [
     count(chains.length, 'chain'),
     count(chains.flatMap(({ validators }) => validators).length, 'validator'),
-    ...probes.map(({ list, items }) => count(items.length, list.replace(/s$/, ''))),
+    ...probes.map(({ list, items }) => (list === CHECKS ? 'your checks' : count(items.length, list.replace(/s$/, '')))),
   ];
   return (
     <>

@@ -1,6 +1,7 @@
 // Hosts, repositories, and any later kind of probe: all are shown by their summary and their figures.
 import type { VNode } from 'preact';
 import { formatDuration, SECOND } from '../../../config/duration';
+import { CHECKS } from '../../../config/names';
 import { capitalize, formatBytes, formatNumber } from '../../../config/text';
 import type { Board } from '../../web/schemas';
 import { link, type Page, usePage } from '../context';
@@ -14,9 +15,16 @@ type Probe = Board['probes'][number]['items'][number];
 
 const COMMON = ['chain', 'name', 'summary', 'problem', 'checked_at', 'fresh'];
 
+/** The checks are one monitor with many subjects. */
+function incidentsOn(page: Page, chain: string, name: string): Board['incidents'] {
+  return incidentsOf(page, chain).filter(
+    ({ subject, workflow }) => subject === name || workflow === `${name}/${chain}`,
+  );
+}
+
 function standingOf(page: Page, { chain, name, fresh, problem, checked_at }: Probe): Standing {
   if (page.isStale || !fresh) return ['unknown', checked_at === null ? 'starting' : 'stale'];
-  const worst = worstOf(incidentsOf(page, chain, name));
+  const worst = worstOf(incidentsOn(page, chain, name));
   return problem !== null ? [worst ?? 'warning', 'unread'] : worst ? [worst, worst] : ['ok', 'well'];
 }
 
@@ -60,14 +68,14 @@ function labelOf(key: string): string {
 }
 
 function textOf(key: string, value: unknown): string {
-  if (typeof value === 'number') return (UNITS[key.split('_').at(-1) ?? ''] ?? formatNumber)(value);
+  if (typeof value === 'number') return (UNITS[key.split('_').at(-1) ?? ''] ?? formatNumber)(Number(value.toFixed(4)));
   const text = [value ?? []].flat().map(String).join(', ');
   return /^\d{4}-\d\d-\d\dT/.test(text) ? clock(text) : text || NOTHING;
 }
 
 const isRows = (value: unknown): value is object[] => Array.isArray(value) && typeof value[0] === 'object';
 
-function Rows({ of }: { of: object[] }): VNode {
+export function Rows({ of }: { of: object[] }): VNode {
   const rows = of.map((row) => Object.entries(row).map(([key, value]) => textOf(key, value)));
   return <Table columns={Object.keys(of[0] ?? {}).map(labelOf)} rows={rows} />;
 }
@@ -79,13 +87,13 @@ export function ProbeView({ path: [list, chain = '', name = '', place] }: { path
   const probe = items.filter((one) => one.chain === chain && one.name === name)[Number(place ?? 0)];
   if (probe === undefined) return <Empty>That is not watched.</Empty>;
   const figures = Object.entries(probe).filter(([key]) => !COMMON.includes(key));
-  const plain = figures.filter(([, value]) => !isRows(value));
+  const plain = figures.filter(([key, value]) => !isRows(value) && key !== 'unread');
   return (
     <>
       <Title about={`${chain} · ${probe.summary}`} aside={<MuteButton target={`${chain}/${name}`} />}>
         {name} <Pill of={standingOf(page, probe)} />
       </Title>
-      <Incidents of={incidentsOf(page, chain, name)} />
+      <Incidents of={incidentsOn(page, chain, name)} />
       <Facts of={plain.map(([key, value]) => [labelOf(key), textOf(key, value)])} />
       {figures.map(
         ([key, value]) =>
@@ -97,7 +105,7 @@ export function ProbeView({ path: [list, chain = '', name = '', place] }: { path
       )}
       {page.board.access === 'operator' && (
         <Section title="History">
-          <Past about={{ chain, subject: name }} />
+          <Past about={list === CHECKS ? { chain } : { chain, subject: name }} />
         </Section>
       )}
     </>

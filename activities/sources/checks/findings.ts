@@ -1,0 +1,121 @@
+// Turns the checks' results into findings, by each resource's own rules.
+import { SECOND } from '../../../config/duration';
+import { type RuleSet, severityOf } from '../../../config/rule-settings';
+import { rank } from '../../../config/severity';
+import { count, formatNumber } from '../../../config/text';
+import type { Finding, Values } from '../../../workflows/contract/findings';
+import { judge, type Judgement, type Occurrence, type Rule, rule, UNKNOWN } from '../rule';
+import type { CheckOptions } from './config/checks';
+import type { StatisticMemory } from './statistic';
+import type { Result } from './verdicts';
+import { describeStatistic, rounded } from './wording';
+
+/** From this many resources on, one fault is told once for all of them. */
+const MANY = 20;
+
+type Subject = Result & { subject: string };
+
+const rules = new WeakMap<CheckOptions, Rule<Subject>>();
+
+function valuesOf({ check, readings, measure }: Result): Values {
+  const own = Object.entries(readings).flatMap(([name, reading]): [string, Values[string]][] => {
+    const value = reading?.value;
+    return value === undefined || typeof value === 'object'
+      ? []
+      : [[name, typeof value === 'number' ? rounded(value) : typeof value === 'string' ? value.slice(0, 300) : value]];
+  });
+  const value =
+    typeof measure === 'number' &&
+    Number.isFinite(measure) &&
+    rounded(measure / (check.unit === 'duration' ? SECOND : 1));
+  return { ...Object.fromEntries(own), ...(value !== false && { value }) };
+}
+
+function ruleOf(check: CheckOptions): Rule<Subject> {
+  const { name, about = '', unit, follows } = check;
+  const made =
+    rules.get(check) ??
+    rule<Subject>({
+      ...{ name, about, unit, follows, defaults: {} },
+      measure: ({ measure }) => measure ?? UNKNOWN,
+      describe(result) {
+        const [reason, ...more] = result.why();
+        return {
+          lines: [`${name}${result.resource ? ` on ${result.subject}` : ''}: ${reason}`, ...more],
+          values: valuesOf(result),
+        };
+      },
+      recovery: ({ resource, subject }) => `${name} no longer fires${resource ? ` on ${subject}` : ''}`,
+    });
+  rules.set(check, made);
+  return made;
+}
+
+export function judgeResult(result: Result, subject: string, settings: RuleSet, now: number): Judgement {
+  return judge([ruleOf(result.check)], subject, { ...result, subject }, settings, now);
+}
+
+/** The incidents that single resources had by then stay as they are. `whole` is the subject of the one for all. */
+export function summedUp({ findings, unknown }: Judgement, whole: string): Judgement {
+  const byRule = new Map<string, Finding[]>();
+  for (const finding of findings) byRule.set(finding.rule, [...(byRule.get(finding.rule) ?? []), finding]);
+  const summed: Judgement = { findings: [], unknown: [...unknown] };
+  for (const [name, all] of byRule) {
+    const [worst] = all.toSorted((a, b) => rank(b.severity) - rank(a.severity));
+    const subjects = [...new Set(all.map(({ subject }) => subject))];
+    if (worst === undefined || subjects.length < MANY) {
+      summed.findings.push(...all);
+      continue;
+    }
+    const lines = [
+      `${name} fires on ${count(subjects.length, 'resource')}`,
+      `among them ${subjects.slice(0, 10).join(', ')}`,
+      ...worst.lines.slice(0, 2),
+    ];
+    const recovery = `${name} fires on fewer than ${MANY} resources`;
+    summed.findings.push({
+      ...worst,
+      subject: whole,
+      item: 'many resources',
+      lines,
+      recovery,
+      values: { resources: subjects.length },
+    });
+    summed.unknown.push(...all.map(({ subject, item }) => ({ rule: name, subject, item })));
+  }
+  return summed;
+}
+
+/** A count that reached its threshold and fell again within lines that were read late, as after a downtime. */
+export function pastPeak(
+  { check, resource, measure }: Result,
+  peak: NonNullable<StatisticMemory['peak']>,
+  settings: RuleSet,
+): Occurrence | undefined {
+  const [own, [only, ...others]] = [settings[check.name], Object.values(check.statistics)];
+  const isPlain =
+    check.unit === 'number' && !check.lowerIsWorse && !check.plugin && !check.value && others.length === 0;
+  if (
+    !own ||
+    !only ||
+    !isPlain ||
+    typeof measure !== 'number' ||
+    severityOf(own, measure) ||
+    severityOf(own, peak.before)
+  )
+    return undefined;
+  const lines = [
+    `${check.name} on ${resource?.name}: ${describeStatistic(only)} was ${formatNumber(peak.value)}`,
+    `that was at ${new Date(peak.at).toISOString()}, while the log was not being read`,
+  ];
+  const span: [number, number] = [peak.at, peak.at];
+  return {
+    rule: ruleOf(check),
+    at: peak.at,
+    span,
+    measure: peak.value,
+    past: { lasted: only.method.window },
+    lines,
+    values: { value: peak.value },
+  };
+}

@@ -1,0 +1,149 @@
+// Gathers what happens during a trial, and gives a verdict for each rule and subject.
+import { plannedMonitors } from '../../activities/plan';
+import { registry, typeOf } from '../../activities/registry';
+import type { Config } from '../../config/config';
+import { CHECKS, GENERAL } from '../../config/names';
+import { rank, type Severity } from '../../config/severity';
+import { checksIn, type Overview } from '../overview';
+
+export interface Verdict {
+  chain: string;
+  subject: string;
+  rule: string;
+  /** `unknown` does not fail by itself: a check may still be in its grace period. */
+  result: 'pass' | 'fail' | 'unknown';
+  severity?: Severity;
+  summary?: string;
+}
+
+/** What is said of a source, in the place of a rule's name. */
+const READABLE = 'source_read';
+
+type Key = Pick<Verdict, 'chain' | 'subject' | 'rule'>;
+
+interface Alert extends Key {
+  severity: Severity;
+  summary: string;
+}
+
+const idOf = ({ chain, subject, rule }: Key): string => JSON.stringify([chain, subject, rule]);
+
+export class TrialRecord {
+  private readonly fired = new Map<string, Alert>();
+  /** Why each source has not been read. Null once it has. */
+  private readonly sources = new Map<string, Key & { problem: string | null }>();
+  /** The checks, and whether each has ever had a verdict. */
+  private readonly checks = new Map<string, Key & { isJudged: boolean }>();
+
+  constructor(private readonly config: Config) {}
+
+  get hasFailed(): boolean {
+    return [...this.fired.values()].some(({ severity }) => rank(severity) >= rank('warning'));
+  }
+
+  /** Keeps the worst of each rule and subject. */
+  note(alerts: Alert[]): void {
+    for (const { chain, subject, rule, severity, summary } of alerts) {
+      const alert = { chain, subject, rule, severity, summary };
+      if (rank(severity) > rank(this.fired.get(idOf(alert))?.severity)) this.fired.set(idOf(alert), alert);
+    }
+  }
+
+  take(overview: Overview): void {
+    this.note(overview.incidents);
+    for (const { name: chain, height, nodes, validators, accounts = [], chainlink = [] } of overview.chains) {
+      this.noteSource(chain, chain, height === null ? 'no block could be read' : null);
+      for (const node of nodes)
+        this.noteSource(chain, node.name, node.height === null ? (node.problem ?? 'it was not asked') : null);
+      for (const one of validators)
+        this.noteSource(chain, one.address, typeof one.active === 'boolean' ? null : 'its state is not known');
+      for (const one of accounts)
+        this.noteSource(chain, one.name, one.balance === null ? 'its balance is not known' : null);
+      for (const one of chainlink) this.noteSource(chain, one.name, one.problem);
+    }
+    for (const { chain, name, problem, checked_at } of [...overview.hosts, ...overview.repos])
+      this.noteSource(chain, name, checked_at === null ? 'it was not asked' : problem);
+    if (overview.checks)
+      this.noteSource(GENERAL, CHECKS, overview.checks.checked_at === null ? 'they were not run' : null);
+
+    for (const { chain, unread = [], verdicts } of checksIn(overview)) {
+      if (verdicts === undefined) continue;
+      const failing = unread.map(({ resource, what, problem }) => ({
+        chain,
+        subject: resource,
+        rule: `${READABLE} (${what})`,
+        problem,
+      }));
+      for (const [id, source] of this.sources)
+        if (source.chain === chain && source.rule !== READABLE && !failing.some((one) => idOf(one) === id))
+          source.problem = null;
+      // One that begins to fail later has been read, unless its resource is new.
+      const known = new Set(
+        [...this.checks.values()].flatMap((one) => (one.chain === chain ? [one.subject, CHECKS, chain] : [])),
+      );
+      for (const one of failing)
+        if (this.sources.get(idOf(one))?.problem ?? (!this.sources.has(idOf(one)) && !known.has(one.subject)))
+          this.sources.set(idOf(one), one);
+      for (const { check: rule, resource: subject, state } of verdicts) {
+        const key = { chain, subject, rule };
+        this.checks.set(idOf(key), {
+          ...key,
+          isJudged: state !== 'unknown' || this.checks.get(idOf(key))?.isJudged === true,
+        });
+      }
+    }
+  }
+
+  /** Those that fail come last, where a log ends. */
+  verdicts(): Verdict[] {
+    const all = new Map<string, Verdict>();
+    const unread = new Set(
+      [...this.sources.values()]
+        .filter(({ problem, rule }) => problem !== null && rule === READABLE)
+        .map(({ chain, subject }) => `${chain}/${subject}`),
+    );
+    for (const key of this.builtInRules()) {
+      const isBlind = unread.has(`${key.chain}/${key.subject}`) || unread.has(`${key.chain}/${key.chain}`);
+      all.set(idOf(key), { ...key, result: isBlind ? 'unknown' : 'pass' });
+    }
+    for (const [id, { isJudged, ...key }] of this.checks)
+      all.set(id, { ...key, result: isJudged ? 'pass' : 'unknown' });
+    for (const [id, { problem, ...key }] of this.sources)
+      all.set(
+        id,
+        problem === null ? { ...key, result: 'pass' } : { ...key, result: 'fail', summary: `never read: ${problem}` },
+      );
+    for (const [id, alert] of this.fired)
+      all.set(id, { ...alert, result: rank(alert.severity) >= rank('warning') ? 'fail' : 'pass' });
+    const order = ['pass', 'unknown', 'fail'];
+    return [...all.values()].sort(
+      (a, b) => order.indexOf(a.result) - order.indexOf(b.result) || idOf(a).localeCompare(idOf(b)),
+    );
+  }
+
+  private noteSource(chain: string, subject: string, problem: string | null): void {
+    const key = { chain, subject, rule: READABLE };
+    if (this.sources.get(idOf(key))?.problem !== null) this.sources.set(idOf(key), { ...key, problem });
+  }
+
+  /** Those that are on and can fire. A check is left to say itself which subjects it has. */
+  private builtInRules(): Key[] {
+    const { chains } = this.config;
+    return plannedMonitors(this.config)
+      .filter(({ kind }) => kind !== 'general' && kind !== CHECKS)
+      .flatMap(({ chain, spec }) => {
+        const own = chains[chain];
+        const checks = (own && typeOf(registry.chains, own).checksOf?.(own.options)?.checks) ?? [];
+        return Object.entries(spec.rules).flatMap(([subject, rules]) =>
+          Object.entries(rules)
+            .filter(
+              ([rule, one]) =>
+                one.enabled &&
+                (one.warning ?? one.critical ?? one.severity) !== undefined &&
+                !checks.some(({ name }) => name === rule),
+            )
+            .map(([rule]) => ({ chain, subject, rule })),
+        );
+      });
+  }
+}

@@ -3,12 +3,13 @@ import { cpus } from 'node:os';
 import { table } from '../client/cli/render';
 import { cleanUp } from '../test/support/basics';
 import { blocks } from './blocks';
+import { checks } from './checks';
 import { dashboard } from './dashboard';
 import { probes } from './probes';
 import { start } from './start';
 import { wholeSet } from './whole-set';
 
-const PARTS = { blocks, dashboard, probes, start, wholeSet };
+const PARTS = { blocks, checks, dashboard, probes, start, wholeSet };
 
 const verdict = (value, target) => (target === undefined ? '' : `${value < target ? 'under' : 'NOT under'} ${target}`);
 

@@ -1,11 +1,11 @@
 // The built product with 300 hosts, ten of which hang, and 100 repositories, all at their default pace.
-import { readFileSync } from 'node:fs';
 import { DockerHub } from '../test/services/dockerhub';
 import { Exporter } from '../test/services/exporter';
 import { GitHub } from '../test/services/github';
 import { eventually, sleep } from '../test/support/basics';
 import { Nightduty } from '../test/support/nightduty';
 import { Pager } from '../test/support/pager';
+import { cpuMsOf } from './process';
 import type { Row } from './row';
 
 const [HOSTS, HANGING, REPOS] = [300, 10, 100];
@@ -19,12 +19,6 @@ const BALLAST = Array.from(
 ).join('\n');
 
 const range = (length: number) => Array.from({ length }, (_, index) => index);
-
-/** User and system time, from Linux's ticks of 10 ms. */
-function cpuMsOf(pid: number) {
-  const fields = readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ').at(-1).split(' ');
-  return 10 * (Number(fields[11]) + Number(fields[12]));
-}
 
 export async function probes(): Promise<Row[]> {
   const [exporter, github, docker] = [

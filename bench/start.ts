@@ -1,11 +1,11 @@
 // How long the built product takes to be ready, and what its worker then holds in memory, with one chain of each type.
-import { readFileSync } from 'node:fs';
 import { Anvil } from '../test/services/anvil';
 import { cleanUp, sleep } from '../test/support/basics';
 import { Nightduty } from '../test/support/nightduty';
 import { fetchAnvil, fetchRuntimeMetadata } from '../test/support/packages';
 import { ALICE, network, newSession } from '../test/support/polkadot';
 import { world } from '../test/support/world';
+import { residentMegabytesOf } from './process';
 import type { Row } from './row';
 
 const STARTS = 7;
@@ -37,9 +37,7 @@ export async function start(): Promise<Row[]> {
       await monitor.start();
       seconds.push((performance.now() - launchedAt) / 1000);
       await sleep(2000);
-      megabytes.push(
-        Number(/VmRSS:\s+(\d+)/.exec(readFileSync(`/proc/${monitor.running.child.pid}/status`, 'utf8'))[1]) / 1024,
-      );
+      megabytes.push(residentMegabytesOf(monitor.running.child.pid));
       await cleanUp();
     }
     rows.push(

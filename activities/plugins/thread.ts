@@ -28,6 +28,9 @@ export interface Reply {
 
 const { file, port, replied } = workerData as ThreadData;
 
+// Standard output is for alerts and for --json.
+process.stdout.write = process.stderr.write.bind(process.stderr);
+
 async function load(): Promise<Plugin> {
   const { default: plugin } = (await import(pathToFileURL(file).href)) as { default?: unknown };
   const isPlugin =

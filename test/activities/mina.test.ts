@@ -166,7 +166,7 @@ test('a network with fast slots, over its GraphQL ports and log files', async ()
     expect(await monitor.status()).toMatchObject({
       type: 'mina',
       chain_id: 'a7351abc',
-      checks: { summary: '5 checks on 6 resources: 14 valid, 0 invalid, 1 unknown' },
+      checks: { summary: '5 checks on 6 resources: 15 valid, 0 invalid, 0 unknown' },
     }),
   );
 

@@ -1,7 +1,7 @@
 // One story on one real chain. Each test goes on from where the one before it ended.
 import { bech32Of } from '../../activities/sources/cosmos/address';
 import { cleanUp, eventually, onCleanup, sleep } from '../support/basics';
-import { UNPACED } from '../support/driver';
+import { QUIET_RULES, UNPACED } from '../support/driver';
 import { tool } from '../support/needs';
 import { Nightduty } from '../support/nightduty';
 import { Pager, searching } from '../support/pager';
@@ -69,9 +69,11 @@ testChain.describe('a real Cosmos SDK chain', () => {
     expect(sources.map(({ ok }) => ok)).toEqual(Array(6).fill(true));
   });
 
-  /** Beside the running monitor, on the same config. */
+  /** Beside the running monitor. On a busy machine a healthy validator misses the odd block, which must not count. */
   const verify = async (...flags: string[]) => {
-    const { code, stdout } = await monitor.cli('verify', '--json', ...flags);
+    const rules = { missed_in_a_row: { warning: 'off' }, missed_proposal: 'off', ...QUIET_RULES };
+    const trial = await Nightduty.install({ chains: { hub: { ...monitor.config.chains.hub, rules } } });
+    const { code, stdout } = await trial.cli('verify', '--json', ...flags);
     return { code, failed: JSON.parse(stdout).verdicts.filter(({ result }) => result === 'fail') };
   };
 

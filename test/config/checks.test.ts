@@ -105,7 +105,7 @@ test.each([
     {
       resources,
       checks: { one: { read, above: 1 } },
-      maintenance: [{ targets: ['general/b'], days: 'mon', from: '01:00', until: '02:00' }],
+      maintenance: [{ targets: ['general/b'], days: 'mon', from: '01:00', to: '02:00' }],
     },
     /unknown target/,
   ],

@@ -48,12 +48,10 @@ export class MinaDaemon {
       };
     if (most) {
       const first = Math.max(0, this.chain.length - Number(most));
-      const blocks = this.chain
-        .slice(first)
-        .map((stateHash, index) => ({
-          stateHash,
-          protocolState: { consensusState: { blockHeight: String(first + index + 1) } },
-        }));
+      const blocks = this.chain.slice(first).map((stateHash, index) => ({
+        stateHash,
+        protocolState: { consensusState: { blockHeight: String(first + index + 1) } },
+      }));
       return { data: { bestChain: blocks } };
     }
     const daemonStatus = {

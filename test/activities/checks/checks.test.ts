@@ -124,6 +124,7 @@ test('several statistics in one formula, with an aggregate across resources', as
       lag: {
         statistics: { own: { read: height }, best: { read: height, across: 'max' } },
         value: 'best - own',
+        for: '1s',
         above: { warning: 3 },
       },
       total: { read: { metric: 'jobs' }, across: 'sum', below: { warning: 10 } },

@@ -10,8 +10,12 @@ module.exports = {
     '/node_modules/(?!(@noble|@scure|@octokit|universal-user-agent|before-after-hook|json-with-bigint|content-type)/)',
     '<rootDir>/dist/',
   ],
-  // Source files name the compiled file in a dynamic import, as Node requires.
-  moduleNameMapper: { '^(\\.{1,2}/.*)\\.js$': ['$1.js', '$1'] },
+  moduleNameMapper: {
+    // Node runs a plug-in's thread, not Jest, so that must be the built file.
+    '^\\./thread\\.js$': '<rootDir>/dist/activities/plugins/thread.js',
+    // Source files name the compiled file in a dynamic import, as Node requires.
+    '^(\\.{1,2}/.*)\\.js$': ['$1.js', '$1'],
+  },
   globalSetup: '<rootDir>/test/support/global-setup.js',
   reporters: ['default', '<rootDir>/test/support/count-reporter.js'],
   // The slow tests wait on other processes, so three at a time suit even two cores.

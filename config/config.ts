@@ -46,6 +46,8 @@ export interface OwnChecks {
   /** The top-level keys that are theirs. */
   keys: z.ZodRawShape;
   rules: RuleSet;
+  /** False when a plug-in could not be loaded. A setting for one of its rules must then not stop all the rest. */
+  areRulesKnown: boolean;
   /** Takes their keys, as parsed. Gives nothing when there is nothing to run. */
   finish(
     keys: Record<string, unknown>,
@@ -182,7 +184,10 @@ function configSchema(registry: Registry, folder: string, data: unknown): z.ZodT
       .named(channel, 'channels', LIMITS.channels)
       .prefault({})
       .transform((channels) => (Object.keys(channels).length > 0 ? channels : CONSOLE_ONLY)),
-    rules: rulesSchema({ ...own.rules, ...rulesOf(registry.chains), ...probeRules, ...registry.channelRules }),
+    rules: rulesSchema(
+      { ...own.rules, ...rulesOf(registry.chains), ...probeRules, ...registry.channelRules },
+      own.areRulesKnown,
+    ),
     chains: field
       .named(chain, 'chains', LIMITS.chains)
       .refine((chains) => !(GENERAL in chains), { path: [GENERAL], error: 'is a reserved name. Choose another.' })

@@ -99,10 +99,15 @@ export function overrideSchema({ unit, lowerIsWorse, within }: RuleSettings): z.
   return field.chosen<RuleOverride>((input) => (field.isMapping(input) ? fields : switched));
 }
 
-/** The schema of a `rules:` block that may name any rule of `known`. */
-export function rulesSchema(known: RuleSet): z.ZodType<RuleOverrides> {
+/** The schema of a `rules:` block that may name any rule of `known`. If those are not all, other names are passed over. */
+export function rulesSchema(known: RuleSet, areAll = true): z.ZodType<RuleOverrides> {
   const shape = Object.entries(known).map(([rule, settings]) => [rule, overrideSchema(settings).optional()] as const);
-  return field.section(Object.fromEntries(shape), 'rule').default({});
+  const onlyKnown = (input: unknown): unknown =>
+    field.isMapping(input)
+      ? Object.fromEntries(Object.entries(input).filter(([rule]) => Object.hasOwn(known, rule.toLowerCase())))
+      : input;
+  const rules = field.section(Object.fromEntries(shape), 'rule');
+  return (areAll ? rules : z.preprocess(onlyKnown, rules)).default({});
 }
 
 /** Lays overrides on `base`, field by field, the last one winning. Rules that `base` lacks are passed over. */

@@ -22,7 +22,7 @@ function startThread(file: string): Thread {
   const { port1, port2 } = new MessageChannel();
   const workerData: ThreadData = { file, port: port2, replied: new Int32Array(new SharedArrayBuffer(4)) };
   const resourceLimits = { maxOldGenerationSizeMb: MOST_MEGABYTES };
-  const worker = new Worker(require.resolve('#plugin-thread'), { workerData, transferList: [port2], resourceLimits });
+  const worker = new Worker(require.resolve('./thread.js'), { workerData, transferList: [port2], resourceLimits });
   return { worker, port: port1, replied: workerData.replied };
 }
 

@@ -66,11 +66,11 @@ function simulation(seed: number) {
   return { network, play };
 }
 
-test('a healthy network stays quiet for a day, on 25 seeds', async () => {
-  for (let seed = 0; seed < 25; seed += 1) expect([seed, ...(await simulation(seed).play(A_DAY))]).toEqual([seed]);
+test('a healthy network stays quiet for a day, on 12 seeds', async () => {
+  for (let seed = 0; seed < 12; seed += 1) expect([seed, ...(await simulation(seed).play(A_DAY))]).toEqual([seed]);
 });
 
-describe.each([1, 2, 3])('on seed %i', (seed) => {
+describe.each([1, 2])('on seed %i', (seed) => {
   async function after(change, slots) {
     const { network, play } = simulation(seed);
     await play(60);

@@ -2,6 +2,7 @@
 import type { z } from 'zod';
 import type { Config, OwnChecks } from '../../../config/config';
 import type { Fault } from '../../../config/fields';
+import { rulesSchema } from '../../../config/rule-settings';
 import { suggest } from '../../../config/suggest';
 import { messageOf, oneLine } from '../../../config/text';
 import type { PluginChannelOptions } from '../../channels/plugin';
@@ -32,12 +33,17 @@ function allChecks(own: CheckOptions[], loaded: Plugin[]): CheckOptions[] {
 export function ownChecks(written: { checks: unknown; plugins: unknown }, folder: string): OwnChecks {
   const pluginList = plugins(folder, manifestOf(minaChecks)).transform((all) => all.map(withChecks));
   // What is wrong with these two is told when the whole file is parsed.
-  const early = allChecks(
-    checks.safeParse(written.checks ?? undefined).data ?? [],
-    pluginList.safeParse(written.plugins ?? undefined).data ?? [],
-  );
-  const rules = { ...rulesOfChecks(early), ...defaultsOf(OWN_RULES) };
-  const keys = { resources: resources(folder, rules), classes, checks, plugins: pluginList };
+  const loaded = pluginList.safeParse(written.plugins ?? undefined).data;
+  const own = checks.safeParse(written.checks ?? undefined).data;
+  const rules = { ...rulesOfChecks(allChecks(own ?? [], loaded ?? [])), ...defaultsOf(OWN_RULES) };
+  const areRulesKnown =
+    own !== undefined && loaded !== undefined && loaded.every(({ problem }) => problem === undefined);
+  const keys = {
+    resources: resources(folder, rulesSchema(rules, areRulesKnown)),
+    classes,
+    checks,
+    plugins: pluginList,
+  };
 
   function finish(
     top: Record<string, unknown>,
@@ -71,7 +77,7 @@ export function ownChecks(written: { checks: unknown; plugins: unknown }, folder
     };
   }
 
-  return { keys, rules, finish };
+  return { keys, rules, areRulesKnown, finish };
 }
 
 /** Nothing while a plug-in that could not be loaded may be the one that has it. */

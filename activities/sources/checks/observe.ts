@@ -17,6 +17,8 @@ export interface Outline {
   providers: { provider: string; resources: string[]; every: string; statistics: number }[];
   statistics: { resource: string; statistic: string; checks: string[] }[];
   warnings: string[];
+  /** Whether every plug-in is. */
+  isLoaded: boolean;
   observations: Observation[];
 }
 
@@ -49,7 +51,6 @@ export async function outlineOf(options: ChecksOptions, isOnline: boolean): Prom
       .map(({ check }) => `the check ${check.name} selects no resource that has what it reads.`),
   ];
   const ofWhole = [
-    ...failed.map(({ name, problem }) => ({ ok: false, found: `the plug-in ${name} cannot be loaded: ${problem}` })),
     ...places.map(({ discovery, problem, resources = [] }) => ({
       ok: !problem,
       found: `${discovery.what}: ${problem ?? count(resources.length, 'resource')}`,
@@ -69,6 +70,7 @@ export async function outlineOf(options: ChecksOptions, isOnline: boolean): Prom
       ...uses.get(one),
     })),
     warnings,
+    isLoaded: failed.length === 0,
     observations: isOnline
       ? [...ofWhole.map((one) => ({ subject: CHECKS, ...one })), ...(await tryProviders(plan, options))]
       : [],

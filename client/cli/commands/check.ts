@@ -32,7 +32,7 @@ export async function check(options: CommonOptions & { online?: boolean }): Prom
   const ofChecks = outlines.flatMap(({ chain, observations }) => observations.map((one) => ({ chain, ...one })));
   const sources = options.online ? [...(await observeAll(config)), ...ofChecks] : [];
   const plan = outlines.map(({ chain, providers, statistics }) => ({ chain, providers, statistics }));
-  const ok = sources.every((one) => one.ok);
+  const ok = sources.every((one) => one.ok) && outlines.every(({ isLoaded }) => isLoaded);
 
   print(options, { ok, ...counts, warnings, plan, ...(options.online && { sources }) }, [
     `${options.config ?? DEFAULT_FILE} is valid: ${describeCounts(counts)}, ${count(counts.channels, 'channel')}.`,

@@ -46,7 +46,7 @@ test('plug-ins that throw, crash, exit, hang, loop, talk nonsense or cannot be l
     plugins,
     checks,
     resources: [{ name: 'a', ...app.ports }],
-    rules: { plugin_failing: { clear_after: 'off' } },
+    rules: { plugin_failing: { clear_after: 'off' }, of_the_broken_one: 'off' },
   });
   const { pager } = await monitor.start();
   const about = (item) => ({ item, subject: 'checks', severity: 'error' });

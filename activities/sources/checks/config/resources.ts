@@ -5,7 +5,7 @@ import * as field from '../../../../config/fields';
 import { LIMITS } from '../../../../config/limits';
 import { CHECKS } from '../../../../config/names';
 import { pathIn } from '../../../../config/process-settings';
-import { type RuleOverrides, type RuleSet, rulesSchema } from '../../../../config/rule-settings';
+import type { RuleOverrides } from '../../../../config/rule-settings';
 import { url, withPath } from '../../../../config/url';
 import { type Access, accessFaults, accessKeys, metricsUrl } from '../../prometheus/scraper';
 import { byKey, className, type Labels, labels } from './labels';
@@ -69,8 +69,8 @@ export interface Resources {
   discoveries: DiscoveryOptions[];
 }
 
-export function resources(folder: string, rules: RuleSet): z.ZodType<Resources> {
-  const listed = field.section({ ...shape(folder), rules: rulesSchema(rules) }).superRefine(checkAccess);
+export function resources(folder: string, rules: z.ZodType<RuleOverrides>): z.ZodType<Resources> {
+  const listed = field.section({ ...shape(folder), rules }).superRefine(checkAccess);
   const cluster = field.section({
     selector: field.text('a label selector, such as app=mina').optional(),
     namespace: field.matching('a namespace', /^[a-z\d-]{1,63}$/).optional(),

@@ -254,7 +254,8 @@ function byType<K, T>(
   fallback: string | undefined,
   schemaOf: (kind: K, type: string) => z.ZodType<T>,
 ): z.ZodType<T> {
-  const schemas = new Map(Object.entries(kinds).map(([type, kind]) => [type, schemaOf(kind, type)]));
+  // Each is made when it is first needed.
+  const schemas = new Map(Object.entries(kinds).map(([type, kind]) => [type, z.lazy(() => schemaOf(kind, type))]));
   const unknownType = z
     .looseObject({ type: field.oneOf([...schemas.keys()], 'type') }, { error: 'must be a mapping with a type.' })
     .pipe(z.never());

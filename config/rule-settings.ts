@@ -70,7 +70,17 @@ function refused(message: string): z.ZodType<undefined> {
   return z.never({ error: message }).optional();
 }
 
-export function overrideSchema({ unit, lowerIsWorse, within }: RuleSettings): z.ZodType<RuleOverride> {
+/** By the form of a rule. A schema takes long to make, and there are few forms. */
+const overrideSchemas = new Map<string, z.ZodType<RuleOverride | undefined>>();
+
+export function overrideSchema(settings: RuleSettings): z.ZodType<RuleOverride | undefined> {
+  const form = [settings.unit, !settings.lowerIsWorse, settings.within === undefined].join();
+  const schema = overrideSchemas.get(form) ?? schemaOfForm(settings).optional();
+  overrideSchemas.set(form, schema);
+  return schema;
+}
+
+function schemaOfForm({ unit, lowerIsWorse, within }: RuleSettings): z.ZodType<RuleOverride> {
   const threshold = unit === 'none' ? refused('this rule has no threshold. Set severity.') : orOff(...THRESHOLDS[unit]);
   const fields = field
     .section({
@@ -101,13 +111,13 @@ export function overrideSchema({ unit, lowerIsWorse, within }: RuleSettings): z.
 
 /** The schema of a `rules:` block that may name any rule of `known`. If those are not all, other names are passed over. */
 export function rulesSchema(known: RuleSet, areAll = true): z.ZodType<RuleOverrides> {
-  const shape = Object.entries(known).map(([rule, settings]) => [rule, overrideSchema(settings).optional()] as const);
+  const shape = Object.entries(known).map(([rule, settings]) => [rule, overrideSchema(settings)] as const);
+  const rules = field.section(Object.fromEntries(shape), 'rule');
   const onlyKnown = (input: unknown): unknown =>
-    field.isMapping(input)
+    field.isMapping(input) && !areAll
       ? Object.fromEntries(Object.entries(input).filter(([rule]) => Object.hasOwn(known, rule.toLowerCase())))
       : input;
-  const rules = field.section(Object.fromEntries(shape), 'rule');
-  return (areAll ? rules : z.preprocess(onlyKnown, rules)).default({});
+  return z.preprocess(onlyKnown, rules).default({});
 }
 
 /** Lays overrides on `base`, field by field, the last one winning. Rules that `base` lacks are passed over. */

@@ -50,12 +50,11 @@ export async function outlineOf(options: ChecksOptions, isOnline: boolean): Prom
       .filter(({ selected }) => selected.length === 0 && inventory.isWhole)
       .map(({ check }) => `the check ${check.name} selects no resource that has what it reads.`),
   ];
-  const ofWhole = [
-    ...places.map(({ discovery, problem, resources = [] }) => ({
-      ok: !problem,
-      found: `${discovery.what}: ${problem ?? count(resources.length, 'resource')}`,
-    })),
-  ];
+  const ofPlaces = places.map(({ discovery, problem, resources = [] }) => ({
+    subject: CHECKS,
+    ok: !problem,
+    found: `${discovery.what}: ${problem ?? count(resources.length, 'resource')}`,
+  }));
   return {
     providers: [...plan.providers.values()].map((one) => ({
       provider: one.title,
@@ -71,9 +70,7 @@ export async function outlineOf(options: ChecksOptions, isOnline: boolean): Prom
     })),
     warnings,
     isLoaded: failed.length === 0,
-    observations: isOnline
-      ? [...ofWhole.map((one) => ({ subject: CHECKS, ...one })), ...(await tryProviders(plan, options))]
-      : [],
+    observations: isOnline ? [...ofPlaces, ...(await tryProviders(plan, options))] : [],
   };
 }
 

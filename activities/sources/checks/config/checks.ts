@@ -143,7 +143,7 @@ export function check(plugin?: string): z.ZodType<Omit<CheckOptions, 'name'>> {
       limit,
     });
     const rule = Object.fromEntries(
-      [reached, pace].flatMap((part) => Object.entries(part).filter(([, one]) => one !== undefined)),
+      [reached, pace].flatMap((part) => Object.entries(part ?? {}).filter(([, one]) => one !== undefined)),
     );
     return { ...rest, statistics: all, plugin, unit: form.unit, lowerIsWorse: form.lowerIsWorse, rule };
   });

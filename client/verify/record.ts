@@ -21,6 +21,8 @@ const READABLE = 'source_read';
 
 type Key = Pick<Verdict, 'chain' | 'subject' | 'rule'>;
 
+type Source = Key & { problem: string | null };
+
 interface Alert extends Key {
   severity: Severity;
   summary: string;
@@ -31,7 +33,9 @@ const idOf = ({ chain, subject, rule }: Key): string => JSON.stringify([chain, s
 export class TrialRecord {
   private readonly fired = new Map<string, Alert>();
   /** Why each source has not been read. Null once it has. */
-  private readonly sources = new Map<string, Key & { problem: string | null }>();
+  private readonly sources = new Map<string, Source>();
+  /** By chain: what its checks have never been able to read. */
+  private readonly unread = new Map<string, Source[]>();
   /** The checks, and whether each has ever had a verdict. */
   private readonly checks = new Map<string, Key & { isJudged: boolean }>();
 
@@ -68,22 +72,16 @@ export class TrialRecord {
 
     for (const { chain, unread = [], verdicts } of checksIn(overview)) {
       if (verdicts === undefined) continue;
-      const failing = unread.map(({ resource, what, problem }) => ({
+      const never = unread.filter(({ ever_read }) => !ever_read);
+      this.unread.set(
         chain,
-        subject: resource,
-        rule: `${READABLE} (${what})`,
-        problem,
-      }));
-      for (const [id, source] of this.sources)
-        if (source.chain === chain && source.rule !== READABLE && !failing.some((one) => idOf(one) === id))
-          source.problem = null;
-      // One that begins to fail later has been read, unless its resource is new.
-      const known = new Set(
-        [...this.checks.values()].flatMap((one) => (one.chain === chain ? [one.subject, CHECKS, chain] : [])),
+        never.map(({ resource, what, problem }) => ({
+          chain,
+          subject: resource,
+          rule: `${READABLE} (${what})`,
+          problem,
+        })),
       );
-      for (const one of failing)
-        if (this.sources.get(idOf(one))?.problem ?? (!this.sources.has(idOf(one)) && !known.has(one.subject)))
-          this.sources.set(idOf(one), one);
       for (const { check: rule, resource: subject, state } of verdicts) {
         const key = { chain, subject, rule };
         this.checks.set(idOf(key), {
@@ -99,7 +97,7 @@ export class TrialRecord {
     const all = new Map<string, Verdict>();
     const unread = new Set(
       [...this.sources.values()]
-        .filter(({ problem, rule }) => problem !== null && rule === READABLE)
+        .filter(({ problem }) => problem !== null)
         .map(({ chain, subject }) => `${chain}/${subject}`),
     );
     for (const key of this.builtInRules()) {
@@ -108,9 +106,9 @@ export class TrialRecord {
     }
     for (const [id, { isJudged, ...key }] of this.checks)
       all.set(id, { ...key, result: isJudged ? 'pass' : 'unknown' });
-    for (const [id, { problem, ...key }] of this.sources)
+    for (const { problem, ...key } of [...this.sources.values(), ...[...this.unread.values()].flat()])
       all.set(
-        id,
+        idOf(key),
         problem === null ? { ...key, result: 'pass' } : { ...key, result: 'fail', summary: `never read: ${problem}` },
       );
     for (const [id, alert] of this.fired)

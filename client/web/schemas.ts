@@ -94,7 +94,7 @@ const referendum = z.object({
 export const checks = z.object({
   summary: text,
   problem: text.nullable(),
-  unread: z.array(z.object({ resource: text, what: text, problem: text })).optional(),
+  unread: z.array(z.object({ resource: text, what: text, problem: text, ever_read: flag })).optional(),
   verdicts: z
     .array(z.object({ check: text, resource: text, state: z.enum(['valid', 'invalid', 'unknown']) }))
     .optional(),

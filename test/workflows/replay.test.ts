@@ -18,7 +18,7 @@ beforeAll(silenceTemporal);
 
 test('there are histories of every type of workflow, and of runs that were continued', () => {
   const types = (runs) => [...new Set(runs.map((run) => attributesOf(run).workflowType.name))].sort();
-  const longLived = ['bot', 'chain', 'channel', 'fleet', 'general', 'host', 'repo', 'validator'];
+  const longLived = ['bot', 'chain', 'channel', 'checks', 'fleet', 'general', 'host', 'repo', 'validator'];
   expect(types(saved)).toEqual(['backlogPage', ...longLived]);
   expect(types(saved.filter((run) => attributesOf(run).continuedExecutionRunId))).toEqual(longLived);
 });

@@ -29,6 +29,10 @@ async function play() {
     hosts: [{ name: 'val-1', url: exporter.url, every: '1s' }],
     repos: [{ github: 'cosmos/gaia', every: '3s' }],
   });
+  monitor.config.resources = [{ name: 'box', metrics: exporter.url }];
+  monitor.config.checks = {
+    files: { read: { metric: 'node_filefd_allocated' }, above: { warning: 5000 }, every: '1s' },
+  };
   hub.validators.push(bob.operator);
   const affairs = new Affairs();
   affairs.propose('Soon', 3_600_000);
@@ -77,6 +81,7 @@ async function play() {
     'chain/general',
     'chain/hub',
     `validator/hub/${alice.operator}`,
+    'checks/general',
     'host/hub/val-1',
     'repo/hub/github/cosmos/gaia',
   ];

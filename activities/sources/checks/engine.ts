@@ -13,7 +13,7 @@ import { type LogMemory, Providers } from './providers';
 import { providerFailing } from './rules';
 import { type Judged, shownChecks } from './shown';
 import type { StatisticMemory } from './statistic';
-import { judgeTroubles, type Trouble, troublesOf } from './troubles';
+import { judgeTroubles, type Trouble, troublesOf, withPast } from './troubles';
 import { type Result, Verdicts } from './verdicts';
 
 /** It is stored as JSON, so a released field keeps its meaning. */
@@ -139,7 +139,7 @@ export class Engine {
     );
     this.tellPeaks(judged);
     const troubles = troublesOf({ plan, figures, verdicts, inventory, options, whole });
-    this.latest = { judged, troubles };
+    this.latest = { judged, troubles: withPast(troubles, this.latest.troubles) };
     this.isChecked ||= areTried && [...verdicts.inquiries.values()].every(({ isAsking }) => !isAsking);
     return summedUp(together([...judged, judgeTroubles(troubles, watch, now), this.unlisted()]), whole);
   }

@@ -25,7 +25,12 @@ export function shownChecks(plan: Plan, judged: Judged[], troubles: Trouble[]): 
   );
   const unread = troubles
     .filter(({ problem }) => problem !== null)
-    .map(({ resource, what, problem }) => ({ resource, what, problem: problem ?? 'not tried yet' }));
+    .map(({ resource, what, problem, wasRead = false }) => ({
+      resource,
+      what,
+      problem: problem ?? 'not tried yet',
+      ever_read: wasRead,
+    }));
   const states = ['valid', 'invalid', 'unknown'].map(
     (state) => `${verdicts.filter((one) => one.state === state).length} ${state}`,
   );

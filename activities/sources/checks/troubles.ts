@@ -15,6 +15,8 @@ export interface Trouble {
   what: string;
   /** Null when it works, undefined until that is known. */
   problem?: string | null;
+  /** Whether it has worked at some time in this start. */
+  wasRead?: boolean;
 }
 
 interface Parts {
@@ -64,6 +66,12 @@ export function troublesOf({ plan, figures, verdicts, inventory, options, whole 
     };
   });
   return [...ofProviders.values(), ...ofPlaces, ...ofPlugins];
+}
+
+export function withPast(troubles: Trouble[], before: Trouble[]): Trouble[] {
+  const keyOf = ({ resource, what }: Trouble): string => `${resource}/${what}`;
+  const read = new Set(before.filter(({ wasRead }) => wasRead).map(keyOf));
+  return troubles.map((one) => ({ ...one, wasRead: one.problem === null || read.has(keyOf(one)) }));
 }
 
 export function judgeTroubles(troubles: Trouble[], watch: Pick<Watch, 'rulesOf'>, now: number): Judgement {

@@ -62,7 +62,7 @@ export interface Report {
   position?: { series: string; height: number };
   /** All that is wrong now. Whatever is neither here nor in `unknown` is well. */
   findings: Finding[];
-  /** Rules that could not be judged. Their incidents stay as they are: all of them, or that of one `item`. */
+  /** Rules that could not be judged. Their incidents stay as they are: all of them, or that of one `item`. The subject may be `ANY_SUBJECT`. */
   unknown: Key[];
   events: SourceEvent[];
 }

@@ -1,6 +1,7 @@
 // The state machine that every monitor shares. It turns findings into incidents, and incidents into notifications.
 // Its functions change the ledger that they are given, and touch nothing else.
 import { SECOND } from '../../config/duration';
+import { ANY_SUBJECT } from '../../config/names';
 import type { RuleSettings } from '../../config/rule-settings';
 import { rank, worse } from '../../config/severity';
 import { type Finding, keyOf, type Report } from '../contract/findings';
@@ -110,7 +111,11 @@ function takeFindings(ledger: Ledger, { findings, unknown, at }: Report, around:
   const found = new Set(findings.map(keyOf));
   for (const incident of ledger.incidents.filter(({ finding }) => !found.has(keyOf(finding)))) {
     const { rule, subject, item } = incident.finding;
-    if (unknown.some((key) => key.rule === rule && key.subject === subject && (key.item ?? item) === item)) {
+    if (
+      unknown.some(
+        (key) => key.rule === rule && [subject, ANY_SUBJECT].includes(key.subject) && (key.item ?? item) === item,
+      )
+    ) {
       incident.held = 'unknown';
       continue;
     }

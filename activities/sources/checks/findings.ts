@@ -1,9 +1,10 @@
 // Turns the checks' results into findings, by each resource's own rules.
 import { SECOND } from '../../../config/duration';
+import { ANY_SUBJECT } from '../../../config/names';
 import { type RuleSet, severityOf } from '../../../config/rule-settings';
 import { rank } from '../../../config/severity';
 import { count, formatNumber } from '../../../config/text';
-import type { Finding, Values } from '../../../workflows/contract/findings';
+import type { Finding, Key, Values } from '../../../workflows/contract/findings';
 import { judge, type Judgement, type Occurrence, type Rule, rule, UNKNOWN } from '../rule';
 import type { CheckOptions } from './config/checks';
 import type { StatisticMemory } from './statistic';
@@ -12,6 +13,7 @@ import { describeStatistic, rounded } from './wording';
 
 /** From this many resources on, one fault is told once for all of them. */
 const MANY = 20;
+const MOST_UNKNOWN = 5000;
 
 type Subject = Result & { subject: string };
 
@@ -58,7 +60,8 @@ export function judgeResult(result: Result, subject: string, settings: RuleSet, 
 /** The incidents that single resources had by then stay as they are. `whole` is the subject of the one for all. */
 export function summedUp({ findings, unknown }: Judgement, whole: string): Judgement {
   const byRule = new Map<string, Finding[]>();
-  for (const finding of findings) byRule.set(finding.rule, [...(byRule.get(finding.rule) ?? []), finding]);
+  for (const { rule: name } of findings) byRule.set(name, []);
+  for (const finding of findings) byRule.get(finding.rule)?.push(finding);
   const summed: Judgement = { findings: [], unknown: [...unknown] };
   for (const [name, all] of byRule) {
     const [worst] = all.toSorted((a, b) => rank(b.severity) - rank(a.severity));
@@ -83,7 +86,19 @@ export function summedUp({ findings, unknown }: Judgement, whole: string): Judge
     });
     summed.unknown.push(...all.map(({ subject, item }) => ({ rule: name, subject, item })));
   }
-  return summed;
+  return { ...summed, unknown: withinReason(summed.unknown) };
+}
+
+/** A report has to fit a signal. Beyond that, a rule that is unknown for many holds all its incidents as they are. */
+function withinReason(unknown: Key[]): Key[] {
+  if (unknown.length <= MOST_UNKNOWN) return unknown;
+  const counts = new Map<string, number>();
+  for (const key of unknown) counts.set(key.rule, (counts.get(key.rule) ?? 0) + 1);
+  const wide = [...counts].filter(([, keys]) => keys > MOST_UNKNOWN / counts.size).map(([name]) => name);
+  return [
+    ...unknown.filter((key) => !wide.includes(key.rule)),
+    ...wide.map((name) => ({ rule: name, subject: ANY_SUBJECT })),
+  ];
 }
 
 /** A count that reached its threshold and fell again within lines that were read late, as after a downtime. */

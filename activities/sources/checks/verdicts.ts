@@ -177,10 +177,8 @@ export class Verdicts {
       // With nothing to ask, nothing is learned of the plug-in.
       inquiry.problem = cases.length > 0 ? null : undefined;
     } catch (error) {
-      [inquiry.answers, inquiry.problem] = [
-        new Map(),
-        `its check ${name} ended with: ${oneLine(messageOf(error), 300)}`,
-      ];
+      inquiry.answers.clear();
+      inquiry.problem = `its check ${name} ended with: ${oneLine(messageOf(error), 300)}`;
     }
     inquiry.isAsking = false;
     this.onAnswer();

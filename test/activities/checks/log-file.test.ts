@@ -160,9 +160,9 @@ test.each([
   ['UTF-8 with a mark', (text) => Buffer.from(text)],
   ['UTF-16', (text) => Buffer.from(text, 'utf16le')],
   ['UTF-16, big-endian', (text) => Buffer.from(text, 'utf16le').swap16()],
-])('a log in %s, with CRLF, written a byte at a time', async (_, encode) => {
+])('a log in %s, with CR and CRLF, written a byte at a time', async (_, encode) => {
   const [scene, got] = [new Scene(true), []];
-  for (const byte of encode('\ufeffone \u0a0a\u0100\r\ntwo 🙂\r\n')) {
+  for (const byte of encode('\ufeffone \u0a0a\u0100\rtwo 🙂\r\n')) {
     scene.write(Buffer.from([byte]));
     got.push(...(await scene.read()));
   }

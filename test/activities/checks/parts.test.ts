@@ -1,11 +1,13 @@
 import fc from 'fast-check';
 import { aggregate } from '../../../activities/sources/checks/aggregate';
 import { parseExpression } from '../../../activities/sources/checks/expression';
+import { summedUp } from '../../../activities/sources/checks/findings';
 import { matcherOf } from '../../../activities/sources/checks/pattern';
 import { Statistic } from '../../../activities/sources/checks/statistic';
 import { numberOf, valueAt } from '../../../activities/sources/checks/values';
 import { BadValue } from '../../../config/fields';
 import { LIMITS } from '../../../config/limits';
+import { finding, Timeline } from '../../workflows/timeline';
 
 const SEED = { seed: 9 };
 const MINUTE = 60_000;
@@ -56,6 +58,18 @@ test('a mean forgets what has left its window', () => {
   ])
     statistic.takeValue(0, value, seconds * 1000);
   expect(statistic.read(110_000, false).value).toBe(20);
+});
+
+test('a report on thousands of unknown resources stays small, and still closes nothing that is unknown', () => {
+  const timeline = new Timeline({ wide: {}, narrow: {} }).report(
+    ['wide', 'narrow'].map((rule) => finding(rule, { severity: 'warning' })),
+  );
+  const many = Array.from({ length: 6000 }, (_, index) => ({ rule: 'wide', subject: index ? `r${index}` : 'alice' }));
+  const { unknown } = summedUp({ findings: [], unknown: [...many, { rule: 'narrow', subject: 'bob' }] }, 'checks');
+  expect([unknown.length, timeline.report([], { unknown }).news().slice(2)]).toEqual([
+    2,
+    ['0m resolved narrow warning ops'],
+  ]);
 });
 
 test('aggregates', () => {

@@ -7,7 +7,15 @@ export type Encoding = 'utf-8' | 'utf-16le' | 'utf-16be';
 /** Enough for a line at the limit, in any encoding. */
 export const PIECE = 8 * LIMITS.logLine;
 
-const NEWLINES = { 'utf-8': Buffer.from([10]), 'utf-16le': Buffer.from([10, 0]), 'utf-16be': Buffer.from([0, 10]) };
+/** Just after the last LF or CR. Zero when there is none. */
+function endOfLastLine(bytes: Buffer, encoding: Encoding): number {
+  const width = encoding === 'utf-8' ? 1 : 2;
+  for (let at = bytes.length - (bytes.length % width) - width; at >= 0; at -= width) {
+    const unit = encoding === 'utf-16be' ? bytes.readUIntBE(at, width) : bytes.readUIntLE(at, width);
+    if (unit === 10 || unit === 13) return at + width;
+  }
+  return 0;
+}
 
 export interface Split {
   lines: string[];
@@ -19,17 +27,15 @@ export interface Split {
 
 /** A half-written line is left for later, unless `isEnd` says that nothing will follow. */
 export function splitLines(bytes: Buffer, encoding: Encoding, wasSkipping: boolean, isEnd: boolean): Split {
-  const newline = NEWLINES[encoding];
-  let last = bytes.lastIndexOf(newline);
-  while (last > 0 && last % newline.length !== 0) last = bytes.lastIndexOf(newline, last - 1);
-  const isEndless = last === -1 && bytes.length >= PIECE;
-  const used = isEnd || isEndless ? bytes.length : last === -1 ? 0 : last + newline.length;
+  const end = endOfLastLine(bytes, encoding);
+  const isEndless = end === 0 && bytes.length >= PIECE;
+  const used = isEnd || isEndless ? bytes.length : end;
   if (used === 0) return { lines: [], used, isSkipping: wasSkipping };
   // A file that was truncated under a writer who keeps its place begins with zeros.
   const text = new TextDecoder(encoding).decode(bytes.subarray(0, used)).replace(/^\0+/, '');
   const lines = text
-    .split('\n')
+    .split(/[\r\n]/)
     .slice(wasSkipping ? 1 : 0)
-    .map((line) => cut(line.endsWith('\r') ? line.slice(0, -1) : line));
+    .map(cut);
   return { lines: lines.filter(Boolean), used, isSkipping: isEndless && (wasSkipping || text !== '') };
 }

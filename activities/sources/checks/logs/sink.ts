@@ -3,7 +3,7 @@
 import { z } from 'zod';
 import type { ChecksOptions } from '../config';
 import type { Labels } from '../config/labels';
-import type { PubSubLog } from '../config/logs';
+import type { LogOptions, PubSubLog } from '../config/logs';
 import { planOf } from '../plan';
 import { valueAt } from '../values';
 import { GoogleApi } from './google';
@@ -43,16 +43,14 @@ export function routesOf({ checks, resources, discoveries, classes }: ChecksOpti
   const read = [...planOf(checks, resources, classes).statistics.values()].filter(({ inputs }) =>
     inputs.some((input) => 'logs' in input.read),
   );
-  const wanted = [
+  const wanted: { logs?: LogOptions; labels: Labels }[] = [
     ...[...new Set(read.map(({ resource }) => resource))].map(({ logs }) => ({ logs, labels: logs?.labels ?? {} })),
-    ...discoveries.flatMap((one) =>
-      'kubernetes' in one
-        ? {
-            logs: one.logs,
-            labels: one.kubernetes.namespace ? { namespace_name: one.kubernetes.namespace } : ({} as Labels),
-          }
-        : [],
-    ),
+    ...discoveries
+      .filter((one) => 'kubernetes' in one)
+      .map(({ logs, kubernetes: { namespace } }) => ({
+        logs,
+        labels: { ...(namespace && { namespace_name: namespace }) },
+      })),
   ];
   const routes = new Map<string, { options: PubSubLog; clauses: string[] }>();
   for (const { logs, labels } of wanted) {

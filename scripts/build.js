@@ -8,7 +8,10 @@ const dist = (path) => join(root, 'dist', path);
 
 async function build() {
   rmSync(dist(''), { recursive: true, force: true });
-  execFileSync(process.execPath, [require.resolve('typescript/bin/tsc'), '-p', root], { stdio: 'inherit' });
+  // `npm run lint` checks the types, which takes most of the time.
+  execFileSync(process.execPath, [require.resolve('typescript/bin/tsc'), '-p', root, '--noCheck'], {
+    stdio: 'inherit',
+  });
   chmodSync(dist('client/cli/main.js'), 0o755);
 
   const api = readFileSync(join(root, 'activities/plugins/api.ts'), 'utf8');

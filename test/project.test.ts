@@ -95,7 +95,8 @@ test('the linter refuses an import against the direction', async () => {
   ];
   // One process for all, since it takes long to start. Jest cannot load ESLint's config itself.
   const script = `
-    const linter = new (await import('eslint')).ESLint();
+    const { disableTypeChecked } = (await import('typescript-eslint')).configs;
+    const linter = new (await import('eslint')).ESLint({ overrideConfig: disableTypeChecked });
     for (const [filePath, line] of ${JSON.stringify(samples)}) {
       console.log((await linter.lintText(line, { filePath }))[0].messages.map(({ ruleId }) => ruleId).join());
     }`;

@@ -11,7 +11,7 @@ import { minaChecks } from '../../activities/sources/mina/checks';
 import { checksOf } from '../../activities/sources/mina/config';
 import { MinaNetwork, SLOT } from '../services/mina';
 import { serve } from '../services/serve';
-import { cleanUp, onCleanup, soon, tempDir } from '../support/basics';
+import { cleanUp, onCleanup, sleep, soon, tempDir } from '../support/basics';
 import { firing, resolved } from '../support/pager';
 import { configOf } from '../support/probes';
 import { Rig } from '../support/rig';
@@ -124,10 +124,11 @@ test('the chances are those of the binomial distribution', () => {
 });
 
 test('a network with fast slots, over its GraphQL ports and log files', async () => {
-  const [network, folder, down] = [new MinaNetwork(1, 100), tempDir(), new Set()];
-  const { url } = await serve(async ({ path, json }) =>
-    down.has(path) ? { status: 502 } : { body: network.named(path.slice(1)).answer(json.query) },
-  );
+  const [network, folder, down, slow] = [new MinaNetwork(1, 100), tempDir(), new Set(), []];
+  const { url } = await serve(async ({ path, json }) => {
+    if (slow.includes(path) && json.query.includes('bestChain')) await sleep(1500);
+    return down.has(path) ? { status: 502 } : { body: network.named(path.slice(1)).answer(json.query) };
+  });
   const playSlot = () => {
     network.playSlot(Date.now());
     for (const { name, lines } of network.daemons)
@@ -180,8 +181,10 @@ test('a network with fast slots, over its GraphQL ports and log files', async ()
   await pager.receivesAll(resolved('node_down'), firing('node_syncing', { subject: 'fish-2' }));
   network.named('whale-1').draws = 0;
   await pager.receives(firing('too_few_blocks', { subject: 'whale-1' }));
-  network.named('whale-2').side = 'other';
-  await pager.receives(firing('fork', { subject: 'whale-2' }));
+  for (const name of ['whale-2', 'seed-1']) network.named(name).side = 'other';
+  await pager.receivesAll(firing('fork', { subject: 'whale-2' }), firing('fork', { subject: 'seed-1' }));
+  // The others answer late, so that at first the two that have forked are all there is to compare.
+  slow.push('/whale-1', '/whale-3', '/fish-1', '/fish-2');
   await monitor.restart();
   await pager.receivesNothingMore();
 });

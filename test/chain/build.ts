@@ -18,12 +18,13 @@ export function buildTestChain() {
   process.stderr.write('\nBuilding the Cosmos SDK test chain. This happens once, and takes about five minutes.\n');
   mkdirSync(dirname(path), { recursive: true });
   const partial = `${path}.${process.pid}`;
+  // Without inlining, and with fewer collections, the compiler is done sooner.
   const { status } = spawnSync(
     'go',
-    ['build', '-buildvcs=false', '-gcflags=all=-dwarf=false', '-ldflags=-s -w', '-o', partial, '.'],
+    ['build', '-buildvcs=false', '-gcflags=all=-dwarf=false -l', '-ldflags=-s -w', '-o', partial, '.'],
     {
       cwd: SOURCE,
-      env: { ...process.env, CGO_ENABLED: '0' },
+      env: { ...process.env, CGO_ENABLED: '0', GOGC: '300' },
       stdio: ['ignore', 2, 2],
       timeout: 30 * 60_000,
     },

@@ -26,6 +26,7 @@ test('the registry lists every folder of channels and sources', () => {
     [
       ...Object.keys(registry.chains),
       ...Object.values(registry.probes).map(({ list }) => list),
+      'checks',
       'nodes',
       'prometheus',
     ].sort(),

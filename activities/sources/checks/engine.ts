@@ -127,16 +127,17 @@ export class Engine {
     const whole = watch.request.subject;
     const areTried =
       inventory.places.every(({ problem }) => problem !== undefined) && figures.providers.size === plan.providers.size;
-    const judged = plan.checks.flatMap((one) =>
-      verdicts.of(one, now).map((found): Judged => {
+    const judged = plan.checks.flatMap((one) => {
+      // An aggregate, or a plug-in's comparison, means nothing before each resource has been asked.
+      const isComparison =
+        one.check.plugin !== undefined || Object.values(one.check.statistics).some(({ across }) => across);
+      const isEarly = isComparison && !(this.isChecked || areTried);
+      return verdicts.of(one, now, isEarly).map((found): Judged => {
         const subject = found.resource?.name ?? whole;
-        // An aggregate means nothing before each of its resources has been asked.
-        const isEarly =
-          Object.values(one.check.statistics).some(({ across }) => across) && !(this.isChecked || areTried);
-        const result = isEarly || this.isInGrace(found, now) ? { ...found, measure: undefined } : found;
+        const result = this.isInGrace(found, now) ? { ...found, measure: undefined } : found;
         return { result, subject, ...judgeResult(result, subject, watch.rulesOf(subject), now) };
-      }),
-    );
+      });
+    });
     this.tellPeaks(judged);
     const troubles = troublesOf({ plan, figures, verdicts, inventory, options, whole });
     this.latest = { judged, troubles: withPast(troubles, this.latest.troubles) };

@@ -38,7 +38,11 @@ function ruleOf(check: CheckOptions): Rule<Subject> {
   const made =
     rules.get(check) ??
     rule<Subject>({
-      ...{ name, about, unit, follows, defaults: {} },
+      name,
+      about,
+      unit,
+      follows,
+      defaults: {},
       measure: ({ measure }) => measure ?? UNKNOWN,
       describe(result) {
         const [reason, ...more] = result.why();

@@ -78,8 +78,8 @@ export class Verdicts {
     private readonly onAnswer: () => void,
   ) {}
 
-  /** A plug-in is asked in the background, and its last answer stands until the next. */
-  of(plan: CheckPlan, now: number): Result[] {
+  /** A plug-in is asked in the background, and its last answer stands until the next. When it `isEarly`, all is unknown. */
+  of(plan: CheckPlan, now: number, isEarly = false): Result[] {
     const { check, members, selected, isOfWhole } = plan;
     const read = ({ statistics }: CheckPlan['selected'][number], name: string): Reading | undefined => {
       const statistic = statistics.get(name);
@@ -99,6 +99,7 @@ export class Verdicts {
           resource: one.resource,
           readings: { ...shared, ...Object.fromEntries(own.map((name) => [name, read(one, name)])) },
         }));
+    if (isEarly) return subjects.map((subject) => ({ check, ...subject, why: () => [] }));
     return check.plugin
       ? this.byPlugin(check, subjects, now)
       : subjects.map((subject) => this.byArithmetic(check, subject));

@@ -39,7 +39,10 @@ export interface CheckOptions {
 /** The name of the statistic of a check that has `read`. */
 const ONLY = 'value';
 
+/** For a value whose form depends on the check's unit, and that is parsed once that is known. */
 const later = z.unknown().optional();
+
+const ruleShape = { severity: later, for: later, clear_after: later, repeat: later, flapping: later, limit: later };
 
 const shape = field.section({
   about: field.text('a sentence', 300).optional(),
@@ -63,7 +66,7 @@ const shape = field.section({
   every: field.duration(100).default(10 * SECOND),
   grace: field.duration().default(0),
   follows: field.list(field.name(), 'checks', 20).optional(),
-  ...{ severity: later, for: later, clear_after: later, repeat: later, flapping: later, limit: later },
+  ...ruleShape,
 });
 
 type Written = z.output<typeof shape>;
@@ -96,56 +99,60 @@ function faultsIn(
   };
 }
 
+/** The rule that a check stands for. Its thresholds are times if `isTime`. */
+function ruleOf(
+  written: Written,
+  isTime: boolean,
+  context: z.RefinementCtx,
+): Pick<CheckOptions, 'unit' | 'lowerIsWorse' | 'rule'> {
+  const key = written.below === undefined ? 'above' : 'below';
+  const given = written[key];
+  const form = {
+    unit: given === undefined ? 'none' : isTime ? 'duration' : 'number',
+    lowerIsWorse: key === 'below',
+  } as const;
+  const settings = overrideSchema({ ...form, enabled: true });
+  if (field.isMapping(given) && Object.keys(given).length === 0)
+    context.addIssue({ code: 'custom', path: [key], message: 'needs warning or critical.' });
+
+  const thresholds = field
+    .shortFor('critical', field.section({ warning: later, critical: later }))
+    .pipe(settings as z.ZodType<RuleOverride, object>);
+  const parts = [
+    given === undefined ? { severity: 'warning' } : field.parseWithin(context, thresholds, given, [key]),
+    field.parseWithin(
+      context,
+      settings,
+      Object.fromEntries(Object.entries(written).filter(([name]) => name in ruleShape)),
+    ),
+  ];
+  const fields = parts.flatMap((part) => Object.entries(part ?? {}).filter(([, value]) => value !== undefined));
+  return { ...form, rule: Object.fromEntries(fields) };
+}
+
 /** `plugin` is given when a function of that plug-in gives the verdict. */
 export function check(plugin?: string): z.ZodType<Omit<CheckOptions, 'name'>> {
   return shape.transform((written, context) => {
-    const {
-      read,
-      statistic,
-      across,
-      above,
-      below,
-      severity,
-      for: lasting,
-      clear_after,
-      repeat,
-      flapping,
-      limit,
-      ...rest
-    } = written;
+    const { about, on, read, statistic, across, value, expect, every, grace, follows } = written;
     const faults = Object.entries(faultsIn(written, plugin !== undefined));
     for (const [key, message] of faults) if (message) context.addIssue({ code: 'custom', path: [key], message });
     const all = written.statistics ?? (read ? { [ONLY]: statisticOf({ read, statistic, across }, context) } : {});
-
     const isTime =
       !plugin &&
-      written.value === undefined &&
+      value === undefined &&
       Object.values(all).every((one) => one.method.type === 'unchanged_for' && one.across !== 'count');
-    const [key, given] = below === undefined ? (['above', above] as const) : (['below', below] as const);
-    const form = {
-      unit: given === undefined ? 'none' : isTime ? 'duration' : 'number',
-      lowerIsWorse: key === 'below',
-      enabled: true,
-    } as const;
-    const thresholds = field
-      .shortFor('critical', field.section({ warning: later, critical: later }))
-      .pipe(overrideSchema(form) as z.ZodType<RuleOverride, object>);
-    const reached =
-      given === undefined ? { severity: 'warning' as const } : field.parseWithin(context, thresholds, given, [key]);
-    if (field.isMapping(given) && Object.keys(given).length === 0)
-      context.addIssue({ code: 'custom', path: [key], message: 'needs warning or critical.' });
-    const pace = field.parseWithin(context, overrideSchema(form), {
-      severity,
-      for: lasting,
-      clear_after,
-      repeat,
-      flapping,
-      limit,
-    });
-    const rule = Object.fromEntries(
-      [reached, pace].flatMap((part) => Object.entries(part ?? {}).filter(([, one]) => one !== undefined)),
-    );
-    return { ...rest, statistics: all, plugin, unit: form.unit, lowerIsWorse: form.lowerIsWorse, rule };
+    return {
+      about,
+      on,
+      statistics: all,
+      value,
+      expect,
+      every,
+      grace,
+      follows,
+      plugin,
+      ...ruleOf(written, isTime, context),
+    };
   });
 }
 

@@ -9,6 +9,8 @@ import { GoogleApi } from './google';
 import { type Batch, cut, LogError, type LogLine, type LogSource, MOST_SEEN, type Seen } from './source';
 
 const MOST_MESSAGES = 1000;
+/** A message that has waited this long is part of a backlog. */
+const BACKLOG = MINUTE;
 const PULL_WAIT = 10 * SECOND;
 /** In seconds. It covers the wait for the next save. */
 const DEADLINE = 120;
@@ -110,7 +112,9 @@ export class PubSubSource implements LogSource {
     };
     return {
       lines: [...lines.values()].filter(({ id = '' }) => position.seen?.[id] === undefined),
-      isBehind: messages.length >= MOST_MESSAGES,
+      isBehind:
+        messages.length >= MOST_MESSAGES ||
+        messages.some(({ message }) => Date.parse(message.publishTime ?? '') < askedAt - BACKLOG),
       mayHaveMore: messages.length > 0,
       commit,
     };

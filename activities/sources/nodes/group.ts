@@ -181,6 +181,8 @@ export class NodeGroup<Client extends Polled> {
     if (this.hasStartedAgain) return;
 
     if (!this.hasHead || now - pool.stillness.since > STANDSTILL) memory.finalized = resumed(memory.finalized, now);
+    // While every block is final, none is waiting.
+    if (memory.finalized && height <= memory.finalized.value) memory.finalized.since = now;
     if (best.height > height || isRewind) {
       memory.head = { height: best.height, time: Math.min(best.blockTime, now) };
       if (isRewind || height === 0) this.trail.length = 0;

@@ -66,6 +66,16 @@ tool('TEST_METADATA').describe('a Substrate network', () => {
     await pager.receivesAll(resolved('finality_stalled'), resolved('grandpa_stalled'));
   });
 
+  test('the wait for finality begins with the first block that is not final, however long the chain was idle', async () => {
+    const { relay, monitor, pager } = await substrateRig('before', { finality_stalled: SOON });
+    await monitor.start();
+    await pager.receivesNothingMore(2000);
+    const madeAt = Date.now();
+    relay.isFinalizing = false;
+    relay.produce();
+    expect(Date.parse((await pager.receives(firing('finality_stalled'))).started_at)).toBeGreaterThanOrEqual(madeAt);
+  });
+
   test('with Asset Hub unreadable, the session is still watched, and nothing is said of the stake', async () => {
     const rules = { no_usable_node: SOON, node_down: SOON };
     const { relay, nodes, hubNode, monitor, pager } = await substrateRig('after', rules, 2);

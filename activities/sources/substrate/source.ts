@@ -1,7 +1,7 @@
 import { chainId, validatorId } from '../../../workflows/contract/ids';
 import type { NodeGroup, Polled } from '../nodes/group';
 import { keepPolling, type PolledSource } from '../polling';
-import { judge, together } from '../rule';
+import { judge, type Judgement, together } from '../rule';
 import { Surveys } from '../surveys';
 import type { Account, Watch } from '../watch';
 import { Bonds } from './bonds';
@@ -25,6 +25,7 @@ class SubstrateSource implements PolledSource {
   readonly groups: NodeGroup<Polled>[];
   /** Each goes on while the nodes that it reads from are usable, whatever becomes of the others. */
   private readonly surveys: Surveys<Stash>[];
+  private hasBeenChecked = false;
 
   constructor(private readonly chain: SubstrateChain) {
     const { relay, hub } = chain.sides;
@@ -61,11 +62,18 @@ class SubstrateSource implements PolledSource {
     const position = finalized === undefined ? undefined : { series: memory.series, height: finalized };
     const isChecked = groups.every((group) => group.isChecked) && surveys.every(({ haveLooked }) => haveLooked);
 
+    this.hasBeenChecked ||= isChecked;
+    const judgeStash = (stash: Stash): Judgement => {
+      const { findings, unknown } = together(surveys.map((some) => some.judgeValidator(stash, now)));
+      // The bond may explain what the session shows, and at the start it is read later.
+      const held = findings.map(({ rule, subject }) => ({ rule, subject }));
+      return this.hasBeenChecked ? { findings, unknown } : { findings: [], unknown: [...unknown, ...held] };
+    };
     const ofStashes = stashes.map((stash): Account => ({
       monitor: validatorId(name, stash.address),
       origin: chain.originOf(stash),
       position,
-      ...together(surveys.map((some) => some.judgeValidator(stash, now))),
+      ...judgeStash(stash),
       reading: isChecked ? { moniker: stash.name === stash.address ? null : stash.name, ...stash.shown } : undefined,
     }));
 

@@ -190,7 +190,7 @@ describe('the backfill', () => {
     await soon(async () =>
       expect(await monitor.states(alice.operator, 79, 81)).toEqual(['unknown', 'signed', 'signed']),
     );
-    expect(await left(monitor)).toBe(0);
+    await soon(async () => expect(await left(monitor)).toBe(0));
   });
 });
 

@@ -248,10 +248,7 @@ tool('TEST_METADATA').describe('a Substrate validator', () => {
   });
 
   test('a stash that was never bonded is one state to report', async () => {
-    const { keys, monitor, pager } = await substrateRig('after', {
-      inactive: { for: '1s' },
-      not_elected: { for: '1s' },
-    });
+    const { keys, monitor, pager } = await substrateRig('after');
     keys.validators = [`0x${'12'.repeat(32)}`];
     await monitor.start();
     await pager.receives(firing('not_bonded'));

@@ -1,8 +1,9 @@
 // The keys that shape the process itself. A change to any of them takes a restart.
-import { isIP } from 'node:net';
 import { resolve } from 'node:path';
 import type { z } from 'zod';
+import { compat, type CompatSettings } from './compat';
 import * as field from './fields';
+import { isLoopback, listen, type Listen } from './listen';
 import { pemIn } from './pem';
 import { url } from './url';
 
@@ -28,7 +29,7 @@ export interface TemporalSettings {
 }
 
 export interface HttpSettings {
-  listen: { host: string; port: number };
+  listen: Listen;
   token?: string;
   /** Anyone may look, at a view that hides the operator's own machines. */
   public: boolean;
@@ -41,23 +42,20 @@ export interface ProcessSettings {
   temporal: TemporalSettings;
   database: 'sqlite';
   http: HttpSettings;
+  compat: CompatSettings;
 }
 
-export const PROCESS_KEYS = ['data_dir', 'temporal', 'database', 'http'] as const satisfies (keyof ProcessSettings)[];
+export const PROCESS_KEYS = [
+  'data_dir',
+  'temporal',
+  'database',
+  'http',
+  'compat',
+] as const satisfies (keyof ProcessSettings)[];
 
 export function pathIn(folder: string): z.ZodType<string> {
   return field.text('a path').transform((path) => resolve(folder, path));
 }
-
-export function isLoopback(host: string): boolean {
-  return host === 'localhost' || host === '::1' || (isIP(host) === 4 && host.startsWith('127.'));
-}
-
-const listen = field.scalar('an address and a port, such as 127.0.0.1:8888', (text) => {
-  const [, bracketed, plain, digits = ''] = /^(?:\[([\da-f:.]+)\]|([\w.-]*)):(\d+)$/i.exec(text) ?? [];
-  const port = field.readInteger(digits, 1, 65535);
-  return port === undefined ? undefined : { host: (bracketed ?? (plain || '0.0.0.0')).toLowerCase(), port };
-});
 
 const http = field
   .section({
@@ -109,5 +107,6 @@ export function processShape(folder: string): { [Key in keyof ProcessSettings]: 
     temporal: temporal(folder).prefault({}),
     database: field.oneOf(['sqlite'], 'database').default('sqlite'),
     http: http.prefault({}),
+    compat: compat.prefault({}),
   };
 }

@@ -1,5 +1,4 @@
 // Compiles the source into dist/, and bundles the dashboard and the workflows, so that `run` starts without webpack.
-const { execFileSync } = require('node:child_process');
 const { chmodSync, copyFileSync, readFileSync, rmSync, writeFileSync } = require('node:fs');
 const { join } = require('node:path');
 
@@ -8,10 +7,18 @@ const dist = (path) => join(root, 'dist', path);
 
 async function build() {
   rmSync(dist(''), { recursive: true, force: true });
-  // `npm run lint` checks the types, which takes most of the time.
-  execFileSync(process.execPath, [require.resolve('typescript/bin/tsc'), '-p', root, '--noCheck'], {
-    stdio: 'inherit',
+  // `npm run lint` checks the types.
+  await require('esbuild').build({
+    absWorkingDir: root,
+    entryPoints: require('../tsconfig.json').include.map((folder) => `${folder}/**/*.ts`),
+    outdir: dist(''),
+    platform: 'node',
+    format: 'cjs',
+    target: 'node20.19',
+    supported: { 'dynamic-import': false },
+    logLevel: 'error',
   });
+  copyFileSync(join(root, 'package.json'), dist('package.json'));
   chmodSync(dist('client/cli/main.js'), 0o755);
 
   const api = readFileSync(join(root, 'activities/plugins/api.ts'), 'utf8');

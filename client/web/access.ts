@@ -2,7 +2,8 @@
 import { createHash, createHmac, timingSafeEqual } from 'node:crypto';
 import type { IncomingHttpHeaders as Headers } from 'node:http';
 import { DAY, SECOND } from '../../config/duration';
-import { type HttpSettings, isLoopback } from '../../config/process-settings';
+import { isLoopback } from '../../config/listen';
+import type { HttpSettings } from '../../config/process-settings';
 
 export type Access = 'operator' | 'public';
 

@@ -1,0 +1,36 @@
+// What every command's declaration is made with. Its code is loaded only when it runs, so that the quick ones stay quick.
+import { type Command, InvalidArgumentError } from 'commander';
+import type { z } from 'zod';
+import * as field from '../../../config/fields';
+
+/** Gives the command's function, which takes the options and then the arguments. */
+type Load = () => Promise<(options: never, ...args: never[]) => Promise<void>>;
+
+export function command(program: Command, usage: string, description: string, load: Load): Command {
+  const added = program.command(usage).description(description);
+  return added.action(async () =>
+    (await load())(added.optsWithGlobals() as never, ...(added.processedArgs as never[])),
+  );
+}
+
+/** A command that prints data. */
+export function printing(...args: Parameters<typeof command>): Command {
+  return command(...args).option('--json', 'print JSON');
+}
+
+export function parsedBy<T>(schema: z.ZodType<T>): (text: string) => T {
+  return (text) => {
+    const result = schema.safeParse(text);
+    if (result.success) return result.data;
+    throw new InvalidArgumentError(
+      field
+        .describeFaults(result.error)
+        .replace(/^(must|is) /, 'It $1 ')
+        .replace(/^u/, 'U'),
+    );
+  };
+}
+
+export const collect =
+  <T>(parse: (text: string) => T) =>
+  (text: string, earlier: T[] = []): T[] => [...earlier, ...text.split(',').map(parse)];

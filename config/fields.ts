@@ -2,6 +2,7 @@
 // The config file delivers each scalar as text, and signals deliver JSON, so each field takes both.
 import { z } from 'zod';
 import { formatDuration, parseDuration } from './duration';
+import { type ScalarForm, withForm } from './forms';
 import { SEVERITIES, type Severity } from './severity';
 import { meantBy, suggest } from './suggest';
 
@@ -18,18 +19,25 @@ export function isMapping(value: unknown): value is Record<string, unknown> {
 }
 
 /** One value. `read` returns nothing, or throws a `BadValue`, when the text is not `what`. */
-export function scalar<T>(what: string, read: (text: string) => T | undefined): z.ZodType<T> {
-  return z.union([z.string(), z.number(), z.boolean()], { error: expected(what) }).transform((input, context) => {
-    try {
-      const value = read(String(input).trim());
-      if (value !== undefined) return value;
-      context.addIssue(`must be ${what}.`);
-    } catch (error) {
-      if (!(error instanceof BadValue)) throw error;
-      context.addIssue(error.message);
-    }
-    return z.NEVER;
-  });
+export function scalar<T>(
+  what: string,
+  read: (text: string) => T | undefined,
+  form?: Omit<ScalarForm, 'kind' | 'what'>,
+): z.ZodType<T> {
+  const schema = z
+    .union([z.string(), z.number(), z.boolean()], { error: expected(what) })
+    .transform((input, context) => {
+      try {
+        const value = read(String(input).trim());
+        if (value !== undefined) return value;
+        context.addIssue(`must be ${what}.`);
+      } catch (error) {
+        if (!(error instanceof BadValue)) throw error;
+        context.addIssue(error.message);
+      }
+      return z.NEVER;
+    });
+  return withForm({ kind: 'scalar', what, ...form }, schema);
 }
 
 /** A mapping with fixed keys, in any letter case. An unknown key is an error, and an empty value counts as absent. */
@@ -49,16 +57,17 @@ export function section<Shape extends z.ZodRawShape>(
     const entries = Object.entries(input).map(([key, value]) => [spelling(key), value ?? undefined]);
     return Object.fromEntries(entries);
   };
-  return z.preprocess(tidy, z.strictObject(shape, { error }));
+  return withForm({ kind: 'section', shape, noun }, z.preprocess(tidy, z.strictObject(shape, { error })));
 }
 
 /** A list, or a single item that stands for a list of one. */
 export function list<T>(item: z.ZodType<T>, noun: string, most: number): z.ZodType<T[]> {
   const items = z.array(z.unknown(), { error: expected(`a list of ${noun}`) });
-  return z
+  const schema = z
     .preprocess((input) => (input === undefined || Array.isArray(input) ? input : [input]), items)
     .refine((input) => input.length <= most, `holds too many ${noun}: the limit is ${most}.`)
     .pipe(z.array(item));
+  return withForm({ kind: 'list', item, noun, most }, schema);
 }
 
 /** A list that narrows something down, so that an empty one is surely a mistake. */
@@ -82,7 +91,7 @@ export function distinct<T>(
 
 /** A mapping from names that the user chooses. */
 export function named<T>(item: z.ZodType<T>, noun: string, most: number): z.ZodType<Record<string, T>> {
-  return z
+  const schema = z
     .custom<Record<string, unknown>>(isMapping, { error: expected(`a mapping from names to ${noun}`) })
     .refine((input) => Object.keys(input).length <= most, `holds too many ${noun}: the limit is ${most}.`)
     .transform((input, context) => {
@@ -92,16 +101,25 @@ export function named<T>(item: z.ZodType<T>, noun: string, most: number): z.ZodT
       });
       return Object.fromEntries(entries);
     });
+  return withForm({ kind: 'named', item, noun, most }, schema);
 }
 
-/** Picks the schema by looking at the input, so that errors speak of that schema alone. */
-export function chosen<T>(choose: (input: unknown) => z.ZodType<T>): z.ZodType<T> {
-  return z.unknown().transform((input, context) => parseWithin(context, choose(input), input));
+/**
+ * Picks the schema by looking at the input, so that errors speak of that schema alone.
+ * Where mappings differ, `cases` has the keys that lead to each choice. A `null` stands for any value.
+ */
+export function chosen<T>(
+  choose: (input: unknown) => z.ZodType<T>,
+  cases: Record<string, string | null>[] = [],
+): z.ZodType<T> {
+  const schema = z.unknown().transform((input, context) => parseWithin(context, choose(input), input));
+  return withForm({ kind: 'chosen', choose, cases }, schema);
 }
 
 /** Lets a bare value stand for a mapping with that value under `key`. */
 export function shortFor<T>(key: string, schema: z.ZodType<T>): z.ZodType<T> {
-  return z.preprocess((input) => (isMapping(input) ? input : { [key]: input }), schema);
+  const either = z.preprocess((input) => (isMapping(input) ? input : { [key]: input }), schema);
+  return withForm({ kind: 'short', key, schema }, either);
 }
 
 export function parseWithin<T>(
@@ -177,7 +195,7 @@ export function readFlag(input: unknown): boolean | undefined {
 }
 
 export function flag(): z.ZodType<boolean> {
-  return scalar('true or false', readFlag);
+  return scalar('true or false', readFlag, { choices: [true, false, 'yes', 'no', 'on', 'off'] });
 }
 
 export function readInteger(input: string, least: number, most: number): number | undefined {
@@ -191,7 +209,9 @@ export function readNumber(input: string): number | undefined {
 }
 
 export function integer(least: number, most: number): z.ZodType<number> {
-  return scalar(`a whole number from ${least} to ${most}`, (input) => readInteger(input, least, most));
+  return scalar(`a whole number from ${least} to ${most}`, (input) => readInteger(input, least, most), {
+    range: [least, most],
+  });
 }
 
 export function port(): z.ZodType<number> {
@@ -211,11 +231,12 @@ export function duration(least = 0): z.ZodType<number> {
 }
 
 export function oneOf<const Choice extends string>(choices: readonly Choice[], noun: string): z.ZodType<Choice> {
-  return scalar(`one of ${choices.join(', ')}`, (input) => {
+  const read = (input: string): Choice => {
     const choice = meantBy(input, choices);
     if (choice === undefined) throw new BadValue(`unknown ${noun}. ${suggest(input, choices)}`);
     return choice;
-  });
+  };
+  return scalar(`one of ${choices.join(', ')}`, read, { choices, noun });
 }
 
 export function severity(): z.ZodType<Severity> {

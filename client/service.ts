@@ -62,10 +62,10 @@ async function start(
   env: Environment,
   stops: Stop[],
 ): Promise<{ started: Control; ended: Promise<void>; running: Running }> {
-  const { data_dir, temporal, http, channels } = config.current;
+  const { data_dir, database, temporal, http, channels } = config.current;
   const target = temporalTarget(temporal, env);
   stops.push(claimDataDir(data_dir));
-  const store = await Store.open(data_dir);
+  const store = await Store.open(data_dir, database);
   stops.push(() => store.close());
 
   const { startWeb } = await import('./web/server.js');

@@ -110,12 +110,12 @@ export function parseConfig(document: ConfigDocument, registry: Registry, env: E
 }
 
 /** Where a running nightduty keeps its state. */
-export type Whereabouts = Pick<ProcessSettings, 'data_dir' | 'temporal'>;
+export type Whereabouts = Pick<ProcessSettings, 'data_dir' | 'temporal' | 'database'>;
 
 /** Reads just enough to find a running nightduty, whatever state the rest of the file is in. */
 export function parseWhereabouts(document: ConfigDocument, env: Environment): Whereabouts {
-  const { data_dir, temporal } = processShape(document.folder);
-  return document.parsePart(['data_dir', 'temporal'], field.section({ data_dir, temporal }), env);
+  const { data_dir, temporal, database } = processShape(document.folder);
+  return document.parsePart(['data_dir', 'temporal', 'database'], field.section({ data_dir, temporal, database }), env);
 }
 
 function configSchema(registry: Registry, folder: string, data: unknown): z.ZodType<Config> {

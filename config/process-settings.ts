@@ -40,7 +40,8 @@ export interface HttpSettings {
 export interface ProcessSettings {
   data_dir: string;
   temporal: TemporalSettings;
-  database: 'sqlite';
+  /** `sqlite`, or a PostgreSQL URL, which may hold a password. */
+  database: string;
   http: HttpSettings;
   compat: CompatSettings;
 }
@@ -56,6 +57,19 @@ export const PROCESS_KEYS = [
 export function pathIn(folder: string): z.ZodType<string> {
   return field.text('a path').transform((path) => resolve(folder, path));
 }
+
+export const SQLITE = 'sqlite';
+
+const database = field.scalar(
+  'sqlite, or a URL such as postgres://user:password@host/nightduty, with any @ / ? # in the password percent-encoded',
+  (text) => {
+    if (text.toLowerCase() === SQLITE) return SQLITE;
+    const url = URL.canParse(text) ? new URL(text) : undefined;
+    // An @ after the host means that part of the password was taken for the host, which messages name.
+    const isSound = url && /^postgres(ql)?:\/\//i.test(text) && !(url.pathname + url.search + url.hash).includes('@');
+    return isSound ? url.href : undefined;
+  },
+);
 
 const http = field
   .section({
@@ -105,7 +119,7 @@ export function processShape(folder: string): { [Key in keyof ProcessSettings]: 
   return {
     data_dir: pathIn(folder).prefault('./data'),
     temporal: temporal(folder).prefault({}),
-    database: field.oneOf(['sqlite'], 'database').default('sqlite'),
+    database: database.default(SQLITE),
     http: http.prefault({}),
     compat: compat.prefault({}),
   };

@@ -32,6 +32,7 @@ export class CommunityStore {
       .where('kind', 'in', JAILINGS)
       .groupBy('validator')
       .orderBy('times', 'desc')
+      .orderBy('validator')
       .execute();
   }
 

@@ -15,6 +15,8 @@ export interface MonitorRecord extends MonitorEntry {
   reading?: { checkedAt: number; freshUntil: number; data: Record<string, unknown> };
 }
 
+const ROWS_AT_ONCE = 100;
+
 export class MonitorStore {
   constructor(private readonly db: Database) {}
 
@@ -22,8 +24,14 @@ export class MonitorStore {
   async replace(entries: MonitorEntry[]): Promise<void> {
     await this.db.transaction().execute(async (db) => {
       await db.deleteFrom('monitors').execute();
-      for (const [place, { id, kind, chain, subject }] of entries.entries()) {
-        await db.insertInto('monitors').values({ id, place, kind, chain, subject }).execute();
+      const rows = entries.map(({ id, kind, chain, subject }, place) => ({ id, place, kind, chain, subject }));
+      for (let start = 0; start < rows.length; start += ROWS_AT_ONCE) {
+        // Another worker may be writing the same.
+        await db
+          .insertInto('monitors')
+          .values(rows.slice(start, start + ROWS_AT_ONCE))
+          .onConflict((on) => on.doNothing())
+          .execute();
       }
       const watched = db.selectFrom('monitors').select('id');
       await db.deleteFrom('readings').where('monitor', 'not in', watched).execute();

@@ -46,11 +46,7 @@ export class ProgressStore {
       if (numUpdatedRows === 0n) return false;
       if (dropPages) await db.deleteFrom('pages').where('chain', '=', chain).execute();
       for (const page of pages) await writePage(db, chain, page, now);
-      for (const event of setEvents)
-        await db
-          .insertInto('set_events')
-          .values({ chain, ...event })
-          .execute();
+      for (const event of setEvents) await writeSetEvent(db, { chain, ...event });
       for (const { monitor, checkedAt, freshUntil, data } of readings) {
         const row = { checked_at: checkedAt, fresh_until: freshUntil, json: JSON.stringify(data) };
         await db
@@ -72,6 +68,16 @@ export class ProgressStore {
       .execute();
     return rows.map(({ page, data }) => ({ track, page, data: new Uint8Array(data) }));
   }
+}
+
+/** A save whose answer was lost is made again, though it may have been stored. */
+async function writeSetEvent(db: Database, event: SetEvent & { chain: string }): Promise<void> {
+  const { chain, validator, height, kind, text } = event;
+  const stored = db
+    .selectFrom('set_events')
+    .select('serial')
+    .where((row) => row.and({ chain, validator, height, kind, text }));
+  if ((await stored.executeTakeFirst()) === undefined) await db.insertInto('set_events').values(event).execute();
 }
 
 async function writePage(

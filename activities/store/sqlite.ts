@@ -1,5 +1,6 @@
 import { Kysely, SqliteAdapter, SqliteDialect, type SqliteStatement } from 'kysely';
 import Sqlite from 'libsql';
+import { PortableValues } from './portable';
 import type { Database } from './tables';
 
 /** Kysely runs migrations outside a transaction on SQLite, where a crash would leave half a schema. */
@@ -29,5 +30,8 @@ export function openSqlite(file: string): Database {
     statements.set(sql, statement);
     return statement;
   };
-  return new Kysely({ dialect: new Dialect({ database: { prepare, close: () => void sqlite.close() } }) });
+  return new Kysely({
+    dialect: new Dialect({ database: { prepare, close: () => void sqlite.close() } }),
+    plugins: [new PortableValues()],
+  });
 }

@@ -1,12 +1,15 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { Migrator } from 'kysely';
+import { sql } from 'kysely';
+import { SQLITE } from '../../config/process-settings';
 import { messageOf } from '../../config/text';
+import { log } from '../log';
 import { ActionStore } from './actions';
 import { CommunityStore } from './community';
 import { HistoryStore } from './history';
-import { MIGRATIONS } from './migrations';
+import { migrate } from './migrations';
 import { MonitorStore } from './monitors';
+import { nameOfPostgres, openPostgres, Outage } from './postgres';
 import { ProgressStore } from './progress';
 import { openSqlite } from './sqlite';
 import type { Database } from './tables';
@@ -31,13 +34,16 @@ export class Store {
     this.community = new CommunityStore(db);
   }
 
-  /** Creates the database, or brings it up to this version. */
-  static async open(dataDir: string): Promise<Store> {
+  /** Creates the tables, or brings them up to this version. If PostgreSQL is away, that waits until it is back. */
+  static async open(dataDir: string, database = SQLITE): Promise<Store> {
+    if (database !== SQLITE) return new Store(await openShared(database));
+    let db: Database | undefined;
     try {
-      const db = openSqlite(fileIn(dataDir));
-      await migrate(db);
+      db = openSqlite(fileIn(dataDir));
+      await migrate(db, 'sqlite');
       return new Store(db);
     } catch (error) {
+      await db?.destroy();
       throw new Error(
         `${fileIn(dataDir)} cannot be opened: ${messageOf(error)}. See "Damaged files" in docs/operations.md.`,
         {
@@ -48,7 +54,8 @@ export class Store {
   }
 
   /** For commands that only look. */
-  static existing(dataDir: string): Store {
+  static existing(dataDir: string, database = SQLITE): Store {
+    if (database !== SQLITE) return new Store(openPostgres(database, (db) => expectTables(db, database)));
     if (!existsSync(fileIn(dataDir))) throw new Error(`nightduty has not run with the data_dir ${dataDir} yet.`);
     return new Store(openSqlite(fileIn(dataDir)));
   }
@@ -71,11 +78,29 @@ export class Store {
   }
 }
 
-async function migrate(db: Database): Promise<void> {
-  const migrator = new Migrator({ db, provider: { getMigrations: () => Promise.resolve(MIGRATIONS) } });
-  const { error } = await migrator.migrateToLatest();
-  if (error === undefined) return;
-  await db.destroy();
-  const isNewer = messageOf(error).includes('previously executed migration');
-  throw new Error(isNewer ? 'a newer nightduty wrote it' : messageOf(error));
+async function openShared(url: string): Promise<Database> {
+  const db = openPostgres(url, prepareShared);
+  try {
+    await sql`SELECT 1`.execute(db);
+  } catch (error) {
+    if (!(error instanceof Outage)) {
+      await db.destroy();
+      throw new Error(`The database ${nameOfPostgres(url)} cannot be used: ${messageOf(error)}.`, { cause: error });
+    }
+    log.warn(`Starting without the database ${nameOfPostgres(url)}: ${error.message}. Alerts do not wait for it.`);
+  }
+  return db;
+}
+
+async function prepareShared(db: Database): Promise<void> {
+  const asked = sql<{ encoding: string; schema: string | null }>`
+    SELECT current_setting('server_encoding') AS encoding, current_schema() AS schema`;
+  const [found] = (await asked.execute(db)).rows;
+  if (found?.encoding !== 'UTF8') throw new Error(`its encoding is ${found?.encoding}. Create it with ENCODING 'UTF8'`);
+  await migrate(db, 'postgres', found.schema ?? undefined);
+}
+
+async function expectTables(db: Database, url: string): Promise<void> {
+  const { rows } = await sql`SELECT 1 WHERE to_regclass('monitors') IS NOT NULL`.execute(db);
+  if (rows.length === 0) throw new Error(`nightduty has not run with the database ${nameOfPostgres(url)} yet.`);
 }

@@ -11,7 +11,8 @@ export async function history(
   options: CommonOptions & { since?: number; limit: number },
   target?: string,
 ): Promise<void> {
-  const store = Store.existing(readWhereabouts(options).data_dir);
+  const { data_dir, database } = readWhereabouts(options);
+  const store = Store.existing(data_dir, database);
   const since = options.since === undefined ? undefined : Date.now() - options.since;
   const filter = { ...(target && splitTarget(target)), since, limit: options.limit };
   const [notifications, actions] = [await store.history.list(filter), await store.actions.list(filter)];

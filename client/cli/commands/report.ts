@@ -52,11 +52,11 @@ export async function report(options: ReportOptions, written: string): Promise<v
 }
 
 /** A report does without a read model that is not there, or cannot be read. */
-function storedPages({ data_dir }: Config, chain: string): ReviewRequest['pages'] {
+function storedPages({ data_dir, database }: Config, chain: string): ReviewRequest['pages'] {
   let store: Store | undefined;
   return async (track, from, to, expectedId) => {
     try {
-      store ??= Store.existing(data_dir);
+      store ??= Store.existing(data_dir, database);
       const monitor = (await store.monitors.all()).find(({ id }) => id === chainId(chain));
       return monitor?.reading?.data.chain_id === expectedId ? await store.progress.pages(chain, track, from, to) : [];
     } catch {

@@ -14,7 +14,7 @@ export async function status(options: CommonOptions): Promise<void> {
   const whereabouts = readWhereabouts(options);
   // The read model outlives the process, and must not pass for the present when nothing is running.
   await connect(whereabouts);
-  const overview = await readOverview(Store.existing(whereabouts.data_dir), Date.now());
+  const overview = await readOverview(Store.existing(whereabouts.data_dir, whereabouts.database), Date.now());
   print(options, overview, render(overview));
   if (overview.not_ready.length > 0) process.exitCode = EXIT.failed;
 }

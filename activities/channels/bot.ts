@@ -22,6 +22,9 @@ export interface Chat<Options> {
   options: Options;
 }
 
+/** The channels that share one account. */
+export type Chats<Options> = [Chat<Options>, ...Chat<Options>[]];
+
 export interface Request {
   /** In lower case, without the slash. */
   name: string;
@@ -57,8 +60,8 @@ export interface Bot<Options> {
   canMention?: boolean;
   /** The credential that it listens with, or nothing when this channel takes no commands. */
   accountOf(options: Options): string | undefined;
-  /** All of `chats` have the same account. What it throws counts as a hangup. */
-  listen(chats: [Chat<Options>, ...Chat<Options>[]], listener: Listener): Promise<Hangup>;
+  /** What it throws counts as a hangup. */
+  listen(chats: Chats<Options>, listener: Listener): Promise<Hangup>;
 }
 
 export function hangupFor({ result, detail }: Outcome): Hangup {

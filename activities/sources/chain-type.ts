@@ -19,6 +19,10 @@ export function subjectsOf(items: { name: string; rules: RuleOverrides }[], defa
   return items.map(({ name, rules }) => ({ name, defaults, overrides: rules }));
 }
 
+export function validatorsOf(items: { address: string; rules: RuleOverrides }[], defaults: RuleSet): Subject[] {
+  return items.map(({ address, rules }) => ({ name: address, defaults, overrides: rules, isValidator: true }));
+}
+
 /** Alerts and mutes tell a chain's subjects apart by name alone. The lists are given by their path in the config. */
 export function namesakes(lists: Record<string, { name: string }[]>): Fault[] {
   const taken = new Set<string>();

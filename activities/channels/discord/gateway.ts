@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { MINUTE, SECOND } from '../../../config/duration';
 import { messageOf } from '../../../config/text';
 import type { Hangup } from '../../../workflows/contract/activities';
-import { type Chat, hangupFor, type Listener } from '../bot';
+import { type Chats, hangupFor, type Listener } from '../bot';
 import { bodyOf } from '../requests';
 import { converse, type Peer } from '../socket';
 import { botEndpoint, call } from './api';
@@ -25,10 +25,8 @@ const ready = z.object({
   application: z.object({ id: z.string() }),
 });
 
-type Chats = [Chat<DiscordOptions>, ...Chat<DiscordOptions>[]];
-
 /** One login, resumed for as long as that works. The workflow paces the next. */
-export async function listen(chats: Chats, listener: Listener): Promise<Hangup> {
+export async function listen(chats: Chats<DiscordOptions>, listener: Listener): Promise<Hangup> {
   const { reply, outcome } = await call(botEndpoint(chats[0].options), {
     path: '/gateway/bot',
     signal: listener.signal,
@@ -52,7 +50,7 @@ class Session {
   private isAnswered = true;
 
   constructor(
-    private readonly chats: Chats,
+    private readonly chats: Chats<DiscordOptions>,
     private readonly listener: Listener,
   ) {}
 

@@ -5,7 +5,6 @@ import { channelType } from '../channel';
 import { sendToChat } from '../chat';
 import { botEndpoint, call } from './api';
 import { crossCheck, keys } from './config';
-import { listen } from './gateway';
 import { inParts, payloadOf } from './messages';
 
 const RATES = [
@@ -38,5 +37,9 @@ export const discordChannel = channelType({
       },
     }),
 
-  bot: { canMention: true, accountOf: ({ commands, token }) => (commands ? token : undefined), listen },
+  bot: {
+    canMention: true,
+    accountOf: ({ commands, token }) => (commands ? token : undefined),
+    listen: async (chats, listener) => (await import('./gateway.js')).listen(chats, listener),
+  },
 });

@@ -3,7 +3,6 @@ import { channelType } from '../channel';
 import { sendToChat } from '../chat';
 import { crossCheck, keys } from './config';
 import { inParts, post } from './messages';
-import { listen } from './socket-mode';
 
 export const slackChannel = channelType({
   keys: () => keys,
@@ -18,5 +17,8 @@ export const slackChannel = channelType({
       post: (message) => post(options, message, signal),
     }),
 
-  bot: { accountOf: ({ app_token }) => app_token, listen },
+  bot: {
+    accountOf: ({ app_token }) => app_token,
+    listen: async (chats, listener) => (await import('./socket-mode.js')).listen(chats, listener),
+  },
 });

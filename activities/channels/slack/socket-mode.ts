@@ -2,7 +2,7 @@
 import { z } from 'zod';
 import { MINUTE, SECOND } from '../../../config/duration';
 import type { Hangup } from '../../../workflows/contract/activities';
-import { type Chat, hangupFor, type Listener, type Request } from '../bot';
+import { type Chat, type Chats, hangupFor, type Listener, type Request } from '../bot';
 import { asReply, readButton } from '../chat';
 import { bodyOf } from '../requests';
 import { converse } from '../socket';
@@ -59,10 +59,7 @@ function readCommand(command: string, text: string): Request {
   return { name: ALIASES.get(name.toLowerCase()) ?? name.toLowerCase(), args };
 }
 
-export async function listen(
-  chats: [Chat<SlackOptions>, ...Chat<SlackOptions>[]],
-  listener: Listener,
-): Promise<Hangup> {
+export async function listen(chats: Chats<SlackOptions>, listener: Listener): Promise<Hangup> {
   const [{ url, app_token = '' }, { signal }] = [chats[0].options, listener];
   for (;;) {
     const { reply, outcome } = await callApi(url, app_token, 'apps.connections.open', {}, signal);

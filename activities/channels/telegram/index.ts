@@ -4,7 +4,6 @@ import { sendToChat } from '../chat';
 import { Telegram } from './api';
 import { keys, topicOf } from './config';
 import { inParts } from './markup';
-import { poll } from './polling';
 
 // https://core.telegram.org/bots/faq#my-bot-is-hitting-limits-how-do-i-avoid-this
 const EVERY_CHAT = { most: 1, per: SECOND };
@@ -26,5 +25,9 @@ export const telegramChannel = channelType({
       post: (message) => new Telegram(options, signal).post(options.chat, topicOf(options), message),
     }),
 
-  bot: { canMention: true, accountOf: ({ commands, token }) => (commands ? token : undefined), listen: poll },
+  bot: {
+    canMention: true,
+    accountOf: ({ commands, token }) => (commands ? token : undefined),
+    listen: async (chats, listener) => (await import('./polling.js')).listen(chats, listener),
+  },
 });

@@ -5,7 +5,7 @@ import { messageOf } from '../../../config/text';
 import type { Hangup } from '../../../workflows/contract/activities';
 import { MEGABYTE } from '../../http';
 import { pause } from '../../waiting';
-import { type Chat, type Command, hangupFor, type Listener, type Request } from '../bot';
+import { type Chat, type Chats, type Command, hangupFor, type Listener, type Request } from '../bot';
 import { asReply, readButton } from '../chat';
 import { type Result, Telegram } from './api';
 import { type TelegramOptions, topicOf } from './config';
@@ -40,9 +40,8 @@ const updates = z.array(
 );
 
 type Message = z.output<typeof message>;
-type Chats = [Chat<TelegramOptions>, ...Chat<TelegramOptions>[]];
 
-export function poll(chats: Chats, listener: Listener): Promise<Hangup> {
+export function listen(chats: Chats<TelegramOptions>, listener: Listener): Promise<Hangup> {
   return new Poller(chats, listener).run();
 }
 
@@ -55,7 +54,7 @@ class Poller {
   private drainedAt = 0;
 
   constructor(
-    private readonly chats: Chats,
+    private readonly chats: Chats<TelegramOptions>,
     private readonly listener: Listener,
   ) {
     this.api = new Telegram(chats[0].options, listener.signal);

@@ -1,5 +1,5 @@
 // Patterns for log lines. They are RE2's, whose time grows only with the length of the line.
-import { RE2JS } from 're2js';
+import type * as Re2 from 're2js';
 import * as field from '../../../config/fields';
 import { messageOf, oneLine } from '../../../config/text';
 
@@ -8,9 +8,13 @@ const LARGEST_PROGRAM = 300;
 
 const isPlain = (text: string): boolean => !/[\\^$.|?*+()[\]{}]/.test(text);
 
+/** Loaded by the first pattern that needs it. A config is parsed in one step, which leaves no room for an await. */
+// eslint-disable-next-line @typescript-eslint/no-require-imports
+const compile = (text: string): Re2.RE2JS => (require('re2js') as typeof Re2).RE2JS.compile(text);
+
 export function matcherOf(pattern: string): (line: string) => boolean {
   if (isPlain(pattern)) return (line) => line.includes(pattern);
-  const compiled = RE2JS.compile(pattern);
+  const compiled = compile(pattern);
   return (line) => compiled.test(line);
 }
 
@@ -18,7 +22,7 @@ export const pattern = field.scalar('a text to look for, or a regular expression
   if (text.length > 1000) throw new field.BadValue('is too long: the limit is 1,000 characters.');
   let size: number;
   try {
-    size = isPlain(text) ? 0 : RE2JS.compile(text).programSize();
+    size = isPlain(text) ? 0 : compile(text).programSize();
   } catch (error) {
     const reason = oneLine(messageOf(error).replace('error parsing regexp: ', ''), 100);
     throw new field.BadValue(`is no RE2 expression (${reason}). Put a backslash before a sign that means itself.`);

@@ -1,4 +1,4 @@
-import { type ChainType, subjectsOf } from '../chain-type';
+import { type ChainType, subjectsOf, validatorsOf } from '../chain-type';
 import { type CosmosOptions, crossCheck, keys } from './config';
 import { DECLARATIONS, DEFAULTS } from './declarations';
 
@@ -12,12 +12,7 @@ export const cosmos: ChainType<CosmosOptions> = {
     { name: chain, defaults: DEFAULTS.chain, overrides: {} },
     ...subjectsOf([...nodes, ...(provider?.nodes ?? [])], DEFAULTS.node),
     ...subjectsOf(accounts, DEFAULTS.account),
-    ...validators.map(({ address, rules }) => ({
-      name: address,
-      defaults: DEFAULTS.validator,
-      overrides: rules,
-      isValidator: true,
-    })),
+    ...validatorsOf(validators, DEFAULTS.validator),
   ],
 
   hasWholeSet: ({ whole_set }) => whole_set !== undefined,

@@ -1,12 +1,11 @@
 import type { ProbeType } from '../probe-type';
 import { entry, type HostOptions } from './config';
 import { DECLARATIONS, DEFAULTS } from './rules';
-import { observe } from './watcher';
 
 export const hosts: ProbeType<HostOptions> = {
   list: 'hosts',
   entry,
   declarations: DECLARATIONS,
   rules: DEFAULTS,
-  observe,
+  observe: async (options) => (await import('./watcher.js')).observe(options),
 };

@@ -3,13 +3,15 @@ import { SECOND } from '../../../config/duration';
 import * as field from '../../../config/fields';
 import { LIMITS } from '../../../config/limits';
 import { type RuleOverrides, rulesSchema } from '../../../config/rule-settings';
+import { manifestOf } from '../../plugins/calls';
 import { MINA } from '../../plugins/config';
-import type { ChecksOptions } from '../checks/config';
+import { checksIn, type ChecksOptions } from '../checks/config';
 import { className } from '../checks/config/labels';
 import { type LogOptions, logs } from '../checks/config/logs';
 import { graphqlUrl } from '../checks/config/resources';
-import { withNames } from '../nodes/names';
-import { CHECKS, DEFAULTS } from './declarations';
+import { nodeList } from '../nodes/config';
+import { minaChecks } from './checks';
+import { DEFAULTS } from './declarations';
 
 export interface MinaNode {
   name: string;
@@ -49,11 +51,7 @@ export function keys(folder: string): { [Key in keyof MinaOptions]-?: z.ZodType<
   return {
     chain_id: field.text('a chain id', 100).optional(),
     every: field.duration(100).default(10 * SECOND),
-    nodes: field
-      .list(field.shortFor('graphql', node), 'nodes', LIMITS.nodesPerMinaNetwork)
-      .refine((all) => all.length > 0, 'needs at least one node.')
-      .superRefine(field.distinct('name', ({ name }) => name))
-      .transform((all) => withNames(all, ({ graphql }) => graphql)),
+    nodes: nodeList(node, 'graphql', LIMITS.nodesPerMinaNetwork),
   };
 }
 
@@ -68,7 +66,7 @@ export function checksOf({ nodes, every }: MinaOptions): ChecksOptions {
   }));
   const classes = Object.fromEntries(resources.map((one) => [one.class, 'node']));
   return {
-    checks: CHECKS.map((check) => ({ ...check, every })),
+    checks: checksIn(manifestOf(minaChecks), MINA).map((check) => ({ ...check, every })),
     classes,
     resources,
     discoveries: [],

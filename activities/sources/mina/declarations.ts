@@ -1,15 +1,9 @@
-import { formatDuration } from '../../../config/duration';
-import { manifestOf } from '../../plugins/calls';
-import { MINA } from '../../plugins/config';
-import { checksIn } from '../checks/config';
 import { pluginFailing, providerFailing } from '../checks/rules';
 import { chainRestarted } from '../common-rules';
 import { monitorFailing } from '../monitor-failing';
 import { CHAIN_RULES, NODE_RULES } from '../nodes/rules';
 import { type Declaration, defaultsByKind } from '../rule';
 import { minaChecks } from './checks';
-
-export const CHECKS = checksIn(manifestOf(minaChecks), MINA);
 
 // A slot is three minutes, and on the main network several in a row are often empty.
 const SLOWER: Record<string, Declaration['defaults']> = {
@@ -21,18 +15,11 @@ const SLOWER: Record<string, Declaration['defaults']> = {
 
 const slowed = (rule: Declaration): Declaration => ({ ...rule, defaults: SLOWER[rule.name] ?? rule.defaults });
 
-const ofChecks = CHECKS.map(({ name, about = '', unit, lowerIsWorse, follows, rule }): Declaration => {
-  const written = Object.entries(rule).flatMap(([key, value]) =>
-    typeof value === 'boolean' || value === null
-      ? []
-      : [
-          [
-            key,
-            ['repeat', 'clear_after'].includes(key) ? formatDuration(Number(value)).replaceAll(' ', '') : value,
-          ] as const,
-        ],
-  );
-  return { name, about, unit, lowerIsWorse, follows, defaults: Object.fromEntries(written) };
+// These are needed at every start, so they are taken as written. The checks are parsed only for a Mina network.
+const ofChecks = Object.entries(minaChecks.checks ?? {}).map(([name, check]): Declaration => {
+  const { about = '', follows, above, severity = 'warning', clear_after, repeat } = check;
+  const defaults = { ...(above ?? { severity }), ...(clear_after && { clear_after }), ...(repeat && { repeat }) };
+  return { name, about, unit: above ? 'number' : 'none', follows, defaults };
 });
 
 /** Every rule of a Mina network, by the kind of subject that it is about. */

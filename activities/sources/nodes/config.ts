@@ -11,14 +11,17 @@ export interface PlainNode {
   rules: RuleOverrides;
 }
 
-export function nodeList<N extends { name?: string; rpc: string }>(
+/** `port` is the key for which a bare URL stands, and after which a node without a name is called. */
+export function nodeList<N extends { name?: string } & Record<Port, string>, Port extends string = 'rpc'>(
   node: z.ZodType<N>,
+  port = 'rpc' as Port,
+  most: number = LIMITS.nodesPerChain,
 ): z.ZodType<(N & { name: string })[]> {
   return field
-    .list(field.shortFor('rpc', node), 'nodes', LIMITS.nodesPerChain)
+    .list(field.shortFor(port, node), 'nodes', most)
     .refine((all) => all.length > 0, 'needs at least one node.')
     .superRefine(field.distinct('name', ({ name }) => name))
-    .transform((all) => withNames(all, ({ rpc }) => rpc));
+    .transform((all) => withNames(all, (one) => one[port]));
 }
 
 /** Nodes that have one port, which speaks JSON-RPC over HTTP or a websocket. */

@@ -1,4 +1,4 @@
-import { type ChainType, subjectsOf } from '../chain-type';
+import { type ChainType, subjectsOf, validatorsOf } from '../chain-type';
 import { crossCheck, keys, type SubstrateOptions } from './config';
 import { DECLARATIONS, DEFAULTS } from './declarations';
 
@@ -11,12 +11,7 @@ export const substrate: ChainType<SubstrateOptions> = {
   subjects: (chain, { nodes, asset_hub, validators }) => [
     { name: chain, defaults: DEFAULTS.chain, overrides: {} },
     ...subjectsOf([...nodes, ...(asset_hub?.nodes ?? [])], DEFAULTS.node),
-    ...validators.map(({ address, rules }) => ({
-      name: address,
-      defaults: DEFAULTS.validator,
-      overrides: rules,
-      isValidator: true,
-    })),
+    ...validatorsOf(validators, DEFAULTS.validator),
   ],
 
   // @polkadot/api is loaded only by a config that needs it.

@@ -17,8 +17,11 @@ export const className = field.name().transform((name) => name.toLowerCase());
 /** Picks one of several kinds of mapping, by the key that names the kind. */
 export function byKey<T>(kinds: Record<string, z.ZodType<T>>, otherwise?: z.ZodType<T>): z.ZodType<T> {
   const none = z.never({ error: `must be a mapping with one of ${Object.keys(kinds).join(', ')}.` });
-  return field.chosen((input) => {
-    const keys = field.isMapping(input) ? Object.keys(input).map((key) => key.toLowerCase()) : [];
-    return Object.entries(kinds).find(([kind]) => keys.includes(kind))?.[1] ?? otherwise ?? none;
-  });
+  return field.chosen(
+    (input) => {
+      const keys = field.isMapping(input) ? Object.keys(input).map((key) => key.toLowerCase()) : [];
+      return Object.entries(kinds).find(([kind]) => keys.includes(kind))?.[1] ?? otherwise ?? none;
+    },
+    Object.keys(kinds).map((kind) => ({ [kind]: null })),
+  );
 }

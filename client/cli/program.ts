@@ -1,9 +1,10 @@
-import { Command } from 'commander';
+import { Command, type ParseOptionsResult } from 'commander';
 import { version } from '../../package.json';
 import { EXIT } from './exit';
 import { addOperating } from './usage/operating';
 import { addReviewing } from './usage/reviewing';
 import { addSetup } from './usage/setup';
+import { addSwitching, respelled } from './usage/switching';
 import { addWatching } from './usage/watching';
 
 export interface CommonOptions {
@@ -11,13 +12,19 @@ export interface CommonOptions {
   json?: boolean;
 }
 
+class Program extends Command {
+  override parseOptions(args: string[]): ParseOptionsResult {
+    return super.parseOptions(respelled(args));
+  }
+}
+
 export function createProgram(): Command {
-  const program = new Command('nightduty')
+  const program = new Program('nightduty')
     .description('The on-call monitor for blockchain validators that never loses an alert.')
     .version(version)
     .option('-c, --config <file>', 'the config file (default: nightduty.yaml)')
     .configureHelp({ showGlobalOptions: true })
     .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? EXIT.success : EXIT.badUsage));
-  for (const add of [addWatching, addSetup, addOperating, addReviewing]) add(program);
+  for (const add of [addWatching, addSetup, addSwitching, addOperating, addReviewing]) add(program);
   return program;
 }

@@ -1,9 +1,10 @@
 // The commands that start nightduty.
 import type { Command } from 'commander';
 import { command } from './declare';
+import { addTenderdutyFlags } from './switching';
 
 export function addWatching(program: Command): void {
-  command(
+  const run = command(
     program,
     'run',
     'watch what the config names, until stopped',
@@ -11,6 +12,7 @@ export function addWatching(program: Command): void {
   )
     .option('--rpc <url...>', "a node's RPC address, to run without a config file")
     .option('--validator <address...>', 'a validator to watch on that node');
+  addTenderdutyFlags(run);
 
   command(
     program,

@@ -1,5 +1,5 @@
 // What Linux says of a process.
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 
 /** User and system time, from Linux's ticks of 10 ms. */
 export function cpuMsOf(pid: number) {
@@ -9,3 +9,16 @@ export function cpuMsOf(pid: number) {
 
 export const residentMegabytesOf = (pid: number) =>
   Number(/VmRSS:\s+(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))[1]) / 1024;
+
+function treeOf(pid: number): number[] {
+  const children = readdirSync(`/proc/${pid}/task`).flatMap(
+    (thread) => readFileSync(`/proc/${pid}/task/${thread}/children`, 'utf8').match(/\d+/g) ?? [],
+  );
+  return [pid, ...children.map(Number).flatMap(treeOf)];
+}
+
+/** Of a process and all under it. A megabyte is a million bytes here. */
+export function usageOfTree(pid: number) {
+  const sum = (figure: (pid: number) => number) => treeOf(pid).reduce((total, one) => total + figure(one), 0);
+  return { cpuMs: sum(cpuMsOf), mb: (sum(residentMegabytesOf) * 2 ** 20) / 1e6 };
+}

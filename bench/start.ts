@@ -6,7 +6,7 @@ import { fetchAnvil, fetchRuntimeMetadata } from '../test/support/packages';
 import { ALICE, network, newSession } from '../test/support/polkadot';
 import { world } from '../test/support/world';
 import { residentMegabytesOf } from './process';
-import type { Row } from './row';
+import { median, type Row } from './row';
 
 const STARTS = 7;
 
@@ -24,8 +24,6 @@ const INSTALLATIONS = {
     return Nightduty.install({ chains: { hub: { ...keys, every: '6s' } } });
   },
 };
-
-const median = (values: number[]) => values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
 
 export async function start(): Promise<Row[]> {
   const rows: Row[] = [];

@@ -113,10 +113,10 @@ export class Nightduty {
     return this.running;
   }
 
-  async start() {
+  async start(withinMs?: number) {
     const running = this.launch();
     const isReady = async () => running.hasExited || (await this.get('/readyz')).status === 200;
-    const problem = await eventually(isReady).then(() => running.hasExited, Boolean);
+    const problem = await eventually(isReady, withinMs).then(() => running.hasExited, Boolean);
     if (problem) throw new Error(`nightduty did not become ready:\n${running.stderr}`);
     return this;
   }

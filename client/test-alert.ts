@@ -18,7 +18,7 @@ export interface TestResult {
   detail: string;
 }
 
-function testMessages(channel: string, severity: Severity): Notification[] {
+export function testMessages(channel: string, severity: Severity): Notification[] {
   const [incident, at] = [randomUUID().slice(-10), new Date().toISOString()];
   const headlines = { firing: 'TEST: this is a test alert from nightduty', resolved: 'TEST: the test alert is over' };
   return (['firing', 'resolved'] as const).map((status, index) => {

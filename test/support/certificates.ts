@@ -11,7 +11,7 @@ export function makeCertificates() {
   const folder = tempDir();
   const openssl = (command) => execFileSync('openssl', command.split(' '), { cwd: folder, stdio: 'pipe' });
   const request = (name) =>
-    `req -x509 -newkey rsa:2048 -nodes -days 2 -subj /CN=${name} -keyout ${name}.key -out ${name}.pem`;
+    `req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -days 2 -subj /CN=${name} -keyout ${name}.key -out ${name}.pem`;
   openssl(request('ca'));
   for (const name of ['server', 'client']) {
     const names = `subjectAltName=DNS:${name}.test,DNS:localhost`;

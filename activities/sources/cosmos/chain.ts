@@ -1,10 +1,10 @@
 import type { Origin } from '../../../workflows/contract/findings';
-import { chainId, validatorId } from '../../../workflows/contract/ids';
 import type { Paged, Track } from '../../store/track';
 import type { Currency } from '../amounts';
 import { validatorLink } from '../explorer';
 import type { NoAnswer } from '../nodes/failover';
-import { eventOf, type Occurrence } from '../rule';
+import { tell } from '../polling';
+import type { Occurrence } from '../rule';
 import type { Watch } from '../watch';
 import type { CosmosOptions } from './config';
 import { Emptiness } from './consensus/emptiness';
@@ -150,10 +150,8 @@ export class Chain {
 
   /** Tells of something that happened to a validator, or else to the chain. */
   tell(occurrence: Occurrence, validator?: Validator): void {
-    const subject = validator?.address ?? this.name;
-    const monitor = validator ? validatorId(this.name, subject) : chainId(this.name);
-    const event = eventOf(occurrence, subject, this.watch.rulesOf(subject));
-    this.watch.emit(monitor, event && { ...event, ...this.originOf(validator) });
+    const about = { subject: validator?.address, isValidator: validator !== undefined };
+    tell(this.watch, occurrence, { ...about, ...this.originOf(validator) });
   }
 
   originOf(validator?: Validator): Origin {

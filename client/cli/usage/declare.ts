@@ -18,8 +18,11 @@ export function printing(...args: Parameters<typeof command>): Command {
   return command(...args).option('--json', 'print JSON');
 }
 
-export function parsedBy<T>(schema: z.ZodType<T>): (text: string) => T {
-  return (text) => {
+/** Its schema tells shell completion which values there are. */
+type Parser<T> = ((text: string) => T) & { schema?: z.ZodType };
+
+export function parsedBy<T>(schema: z.ZodType<T>): Parser<T> {
+  const parse = (text: string): T => {
     const result = schema.safeParse(text);
     if (result.success) return result.data;
     throw new InvalidArgumentError(
@@ -29,8 +32,11 @@ export function parsedBy<T>(schema: z.ZodType<T>): (text: string) => T {
         .replace(/^u/, 'U'),
     );
   };
+  return Object.assign(parse, { schema });
 }
 
-export const collect =
-  <T>(parse: (text: string) => T) =>
-  (text: string, earlier: T[] = []): T[] => [...earlier, ...text.split(',').map(parse)];
+/** For an option that may be given several times, or with commas. */
+export function collect<T>(parse: Parser<T>): (text: string, earlier?: T[]) => T[] {
+  const add = (text: string, earlier: T[] = []): T[] => [...earlier, ...text.split(',').map(parse)];
+  return Object.assign(add, { schema: parse.schema });
+}

@@ -35,16 +35,8 @@ async function build() {
   });
   for (const file of ['index.html', 'icon.svg']) copyFileSync(page(file), dist(`client/dashboard/${file}`));
 
-  const { bundleWorkflowCode, DefaultLogger } = require('@temporalio/worker');
-  const { code } = await bundleWorkflowCode({
-    workflowsPath: dist('workflows/index.js'),
-    payloadConverterPath: dist('workflows/payload-converter.js'),
-    // The signal schemas hold no state, so all workflows share one copy instead of building their own.
-    preloadModules: [dist('workflows/contract/check-signal.js')],
-    logger: new DefaultLogger('ERROR'),
-  });
   // Written last: its time tells scripts/ensure-built.js that the build is whole.
-  writeFileSync(dist('workflow-bundle.js'), code);
+  writeFileSync(dist('workflow-bundle.js'), await require('./bundle-workflows')(root));
 }
 
 build().catch((error) => {

@@ -1,13 +1,16 @@
+import { isDeepStrictEqual } from 'node:util';
 import { SECOND } from '../../config/duration';
 import { messageOf } from '../../config/text';
 import { keyOf, MOST_LINES, type Report, type SourceEvent } from '../../workflows/contract/findings';
 import type { Receipt } from '../../workflows/contract/status';
 import { log } from '../log';
-import { pause } from '../waiting';
+import { atMost, pause } from '../waiting';
 import type { Judgement } from './rule';
 
 /** How often a finding that stays at one severity is sent again, so that reminders carry recent figures. */
 const REFRESH = 30 * SECOND;
+/** The least time before a report that only knows more or less than the last. A start makes a dozen of those. */
+const BREATH = SECOND;
 
 export interface Assessment extends Judgement {
   position?: Report['position'];
@@ -32,6 +35,8 @@ export class Reporter {
   private sequence = 0;
   private isSending = false;
   private isConfirming = false;
+  private sentAt = -Infinity;
+  private wake: (() => void) | undefined;
 
   constructor(
     private readonly monitor: string,
@@ -42,6 +47,7 @@ export class Reporter {
 
   update(assessment: Assessment, now: number): void {
     this.latest = { ...assessment, at: now };
+    this.wake?.();
     if (!this.isSending) void this.flush();
     if (!this.isSending && this.sent !== undefined && this.sent === this.confirmed) this.checkedAt = now;
   }
@@ -52,11 +58,16 @@ export class Reporter {
     let hasFailed = false;
     // A signal that timed out may still have arrived, so after a failure the latest is sent even if it looks known.
     while (!signal.aborted && this.latest && (hasFailed || this.isNews(this.latest))) {
+      const early = this.sentAt + BREATH - performance.now();
+      if (early > 0 && !this.isUrgent(this.latest)) {
+        await atMost(early, new Promise<void>((wake) => (this.wake = wake)));
+        continue;
+      }
       const [latest, events] = [this.latest, firstOf(this.events)];
       try {
         await link.send(this.monitor, { ...latest, events, epoch, sequence: (this.sequence += 1) });
         this.events.splice(0, events.length);
-        [this.sent, hasFailed] = [{ ...latest, sequence: this.sequence }, false];
+        [this.sent, this.sentAt, hasFailed] = [{ ...latest, sequence: this.sequence }, performance.now(), false];
         if (!this.isConfirming) void this.confirm();
       } catch (error) {
         if (!hasFailed && !signal.aborted) log.warn(`A report to ${this.monitor} has to wait: ${messageOf(error)}`);
@@ -85,9 +96,13 @@ export class Reporter {
     this.isConfirming = false;
   }
 
+  private isUrgent(latest: Timed): boolean {
+    return this.sent === undefined || this.events.length > 0 || gistOf(latest) !== gistOf(this.sent);
+  }
+
   private isNews(latest: Timed): boolean {
     const { sent } = this;
-    if (sent === undefined || this.events.length > 0 || gistOf(latest) !== gistOf(sent)) return true;
+    if (sent === undefined || this.isUrgent(latest) || !isDeepStrictEqual(latest.unknown, sent.unknown)) return true;
     return Math.abs(latest.at - sent.at) >= REFRESH && wordsOf(latest) !== wordsOf(sent);
   }
 }
@@ -98,9 +113,9 @@ function firstOf(events: SourceEvent[]): SourceEvent[] {
   return events.slice(0, 100).filter((event) => (lines += event.lines.length) <= 5 * MOST_LINES);
 }
 
-function gistOf({ findings, unknown }: Judgement): string {
+function gistOf({ findings }: Judgement): string {
   const wrong = findings.map((one) => [keyOf(one), one.severity ?? one.since, one.until, one.lastWell, one.partial]);
-  return JSON.stringify([wrong, unknown]);
+  return JSON.stringify(wrong);
 }
 
 function wordsOf({ findings }: Judgement): string {

@@ -24,6 +24,10 @@ export class Track implements Paged {
   writes = 0;
   private readonly pages = new Map<number, Cells>();
   private readonly changed = new Set<number>();
+  /** From this page on it holds all that is stored, so a page needs no merging. */
+  private wholeFrom = Infinity;
+  /** A pass over a window reads each page 256 times in a row. */
+  private lastRead: { page: number; cells: Cells } | undefined;
 
   constructor(
     readonly name: string,
@@ -31,7 +35,13 @@ export class Track implements Paged {
   ) {}
 
   get(height: number): number {
-    return this.pages.get(pageOf(height))?.[height % PAGE_SIZE] ?? 0;
+    const page = pageOf(height);
+    if (this.lastRead?.page !== page) {
+      const cells = this.pages.get(page);
+      if (cells === undefined) return 0;
+      this.lastRead = { page, cells };
+    }
+    return this.lastRead.cells[height % PAGE_SIZE] ?? 0;
   }
 
   set(height: number, value: number): void {
@@ -45,14 +55,21 @@ export class Track implements Paged {
 
   load(pages: Page[]): this {
     for (const { page, data } of pages) this.pages.set(page, new this.Cells(Uint8Array.from(data).buffer));
+    this.lastRead = undefined;
     return this;
+  }
+
+  /** Says that all that is stored from this height on has been loaded. */
+  holdsAllFrom(height: number): void {
+    this.wholeFrom = pageOf(height);
   }
 
   /** Copies of the pages that changed since the last call. */
   takeChanges(): Page[] {
     const changes = [...this.changed].flatMap((page) => {
       const cells = this.pages.get(page);
-      return cells ? [{ track: this.name, page, data: new Uint8Array(cells.slice().buffer) }] : [];
+      const isWhole = page >= this.wholeFrom;
+      return cells ? [{ track: this.name, page, data: new Uint8Array(cells.slice().buffer), isWhole }] : [];
     });
     this.changed.clear();
     return changes;
@@ -64,6 +81,7 @@ export class Track implements Paged {
   }
 
   forgetBelow(height: number): void {
+    [this.wholeFrom, this.lastRead] = [Math.max(this.wholeFrom, pageOf(height)), undefined];
     for (const page of this.pages.keys()) if (page < pageOf(height)) this.pages.delete(page);
   }
 }

@@ -75,6 +75,7 @@ export class Chain {
   /** `others` are stored along with the chain's own tracks, and load themselves. */
   async load(others: Paged[]): Promise<void> {
     await this.loadRange({ from: this.oldestNeeded(), to: this.memory.cursor });
+    for (const track of this.tracks) track.holdsAllFrom(this.oldestNeeded());
     this.watch.keep({ state: this.memory, tracks: [...this.tracks, ...others] });
   }
 

@@ -58,6 +58,7 @@ function ringOf(record: SigningRecord, { height, startHeight }: Counter, window:
 
 /** Settles each unsure bit, giving the `misses` to the newest or to the oldest of them. */
 function settled(ring: Uint8Array, misses: number, to: 'newest' | 'oldest'): Uint8Array {
+  if (!ring.includes(MAYBE)) return ring;
   const result = to === 'newest' ? ring.slice() : ring.toReversed();
   for (let index = 0, left = misses; index < result.length; index += 1) {
     if (result[index] === MAYBE) result[index] = left-- > 0 ? MISSED : CLEAR;
@@ -75,10 +76,10 @@ function play(
 ): Pick<Forecast, 'missed' | 'jailHeight'> {
   const graceEnd = counter.startHeight + window;
   const lastChange = Math.max(cursor + 1, counter.height) + window;
-  const bits = ring.toReversed();
+  const bits = ring.slice();
   let [count, missed] = [counter.missed, counter.missed];
-  for (let block = counter.height + 1; block <= lastChange; block += 1) {
-    const slot = (block - counter.height - 1) % window;
+  for (let block = counter.height + 1, slot = 0; block <= lastChange; block += 1) {
+    slot = (slot || window) - 1;
     const bit = misses(block - 1) ? MISSED : CLEAR;
     count += bit - (bits[slot] ?? CLEAR);
     bits[slot] = bit;
@@ -90,8 +91,9 @@ function play(
 
 /** `cursor` is the newest commit in the record. The counter may be older than that, or a little newer. */
 export function forecast(record: SigningRecord, cursor: number, counter: Counter, slashing: SlashingWindow): Forecast {
-  let ring = ringOf(record, counter, slashing.window);
-  let unplaced = counter.missed - ring.reduce((sum, bit) => sum + Number(bit === MISSED), 0);
+  let ring = counter.missed > 0 ? ringOf(record, counter, slashing.window) : new Uint8Array(slashing.window);
+  let unplaced = counter.missed;
+  for (let at = ring.indexOf(MISSED); at >= 0; at = ring.indexOf(MISSED, at + 1)) unplaced -= 1;
   if (unplaced < 0) {
     // The chain counts fewer than we saw, as after a change of the window. Its count is the one that jails.
     [ring, unplaced] = [ring.map((bit) => (bit === MISSED ? MAYBE : bit)), counter.missed];

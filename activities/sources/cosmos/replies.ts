@@ -1,13 +1,15 @@
 // CometBFT's replies, read tolerantly: only the fields that are needed, in every spelling seen since Tendermint 0.34.
 // CosmJS's decoders throw on key types and events that real chains send.
 import { z } from 'zod';
+import { isMapping } from '../../../config/fields';
 import { oneLine } from '../../../config/text';
 import type { NodeStatus } from '../nodes/node';
 import { parseAddress } from './address';
 
 const integer = z.union([z.string().regex(/^\d{1,15}$/), z.int().nonnegative()]).transform(Number);
 const amount = z.union([z.string().regex(/^\d{1,30}$/), z.number().nonnegative()]).transform(Number);
-const hex = z.string().max(128).toUpperCase();
+const LONGEST_HEX = 128;
+const hex = z.string().max(LONGEST_HEX).toUpperCase();
 const word = z.string().transform((text) => oneLine(text, 100));
 const time = z
   .string()
@@ -74,12 +76,27 @@ export interface Commit {
   slots: { vote: Vote; address?: string }[];
 }
 
-const vote = z
-  .union([z.literal([1, 2, 3]), z.enum(['BLOCK_ID_FLAG_ABSENT', 'BLOCK_ID_FLAG_COMMIT', 'BLOCK_ID_FLAG_NIL'])])
-  .transform((flag): Vote => {
-    if (flag === 1 || flag === 'BLOCK_ID_FLAG_ABSENT') return 'absent';
-    return flag === 2 || flag === 'BLOCK_ID_FLAG_COMMIT' ? 'commit' : 'nil';
-  });
+const VOTES = new Map<unknown, Vote>(
+  (['absent', 'commit', 'nil'] as const).flatMap((vote, index) => [
+    [index + 1, vote],
+    [`BLOCK_ID_FLAG_${vote.toUpperCase()}`, vote],
+  ]),
+);
+
+// A schema for each of some 180 slots would cost more than all the rest of a block.
+const slots = listOf(z.unknown()).transform((signatures, context): Commit['slots'] => {
+  const read: Commit['slots'] = [];
+  for (const signature of signatures) {
+    const { block_id_flag: flag, validator_address: written } = isMapping(signature) ? signature : {};
+    const [vote, address] = [VOTES.get(flag), written ?? ''];
+    if (vote === undefined || typeof address !== 'string' || address.length > LONGEST_HEX) {
+      context.addIssue({ code: 'custom', path: [read.length, vote ? 'validator_address' : 'block_id_flag'] });
+      return z.NEVER;
+    }
+    read.push({ vote, address: address.toUpperCase() || undefined });
+  }
+  return read;
+});
 
 const HASH_OF_NOTHING = 'E3B0C44298FC1C149AFBF4C8996FB92427AE41E4649B934CA495991B7852B855';
 /** Celestia hashes its data as a square, which is padded when it is empty. */
@@ -100,7 +117,7 @@ export const commit: z.ZodType<Commit> = z
       commit: z.object({
         height: integer,
         round: lenient(integer),
-        signatures: listOf(z.object({ block_id_flag: vote, validator_address: hex.nullish() })),
+        signatures: slots,
       }),
     }),
   })
@@ -114,7 +131,7 @@ export const commit: z.ZodType<Commit> = z
     isEmpty: header.data_hash === undefined ? undefined : NO_DATA.includes(header.data_hash),
     validatorsHash: header.validators_hash,
     hasEvidence: !!header.evidence_hash && header.evidence_hash !== HASH_OF_NOTHING,
-    slots: votes.signatures.map((slot) => ({ vote: slot.block_id_flag, address: slot.validator_address || undefined })),
+    slots: votes.signatures,
   }));
 
 export interface Member {

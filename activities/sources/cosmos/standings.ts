@@ -4,11 +4,15 @@ import { inParallel } from '../../waiting';
 import type { Chain } from './chain';
 import type { Inspection, ValidatorMemory } from './memory';
 import { readParams } from './params';
+import { outlookOf } from './reading';
 import { isWell, type Run } from './record';
 import type { Commit } from './replies';
 import { jailed, keyChanged } from './rules';
 import { tellStakeChanges } from './surveys/stake';
 import type { Standing, Validator } from './validator';
+
+/** How many times `every` may pass between two looks at a validator that is signing. Whatever is urgent stirs it. */
+const QUIET_TURNS = 5;
 
 export class Standings {
   private readonly underWay = new Set<Validator>();
@@ -36,21 +40,22 @@ export class Standings {
     });
   }
 
-  /** Nothing about a validator changes by itself while it signs with a clean window, or sits outside the set. */
+  /** Nothing about a validator changes by itself while it signs and its misses are known, or sits outside the set. */
   private isStirring(validator: Validator, commit: Commit): boolean {
     const [state, before] = [validator.stateIn(commit), validator.record.at(commit.height - 1)];
     const { staking, signing } = validator.standing ?? {};
     const mayUnjail = staking?.jailed === true && (signing?.jailedUntil ?? Infinity) <= commit.time;
     if (state === undefined || !isWell(state)) return before !== 'inactive' || mayUnjail;
-    return !isWell(before) || commit.hasEvidence || (signing?.missed ?? 0) > 0;
+    if (!isWell(before) || commit.hasEvidence) return true;
+    const outlook = signing?.missed ? outlookOf(this.chain, validator) : { unplaced: 0, doomed: false };
+    return outlook === undefined || outlook.unplaced > 0 || outlook.doomed;
   }
 
   private isDue(validator: Validator, commit: Commit): boolean {
-    const isOld =
-      validator.failure !== null ||
-      this.chain.paramsFailure !== undefined ||
-      (validator.standing?.height ?? 0) <= commit.height;
-    return isOld && Math.abs(Date.now() - (this.askedAt.get(validator) ?? 0)) >= this.chain.options.every;
+    const hasFailed = validator.failure !== null || this.chain.paramsFailure !== undefined;
+    if (!hasFailed && (validator.standing?.height ?? 0) > commit.height) return false;
+    const turns = !hasFailed && isWell(validator.record.at(this.chain.memory.cursor)) ? QUIET_TURNS : 1;
+    return Math.abs(Date.now() - (this.askedAt.get(validator) ?? 0)) >= turns * this.chain.options.every;
   }
 
   private async lookUp(validator: Validator, commit: Commit): Promise<void> {

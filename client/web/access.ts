@@ -4,15 +4,25 @@ import type { IncomingHttpHeaders as Headers } from 'node:http';
 import { DAY, SECOND } from '../../config/duration';
 import { isLoopback } from '../../config/listen';
 import type { HttpSettings } from '../../config/process-settings';
+import { Guesses } from './guesses';
 
 export type Access = 'operator' | 'public';
 
+export interface Caller {
+  headers: Headers;
+  ip: string;
+}
+
 const SESSION = 30 * DAY;
+const SESSIONS_KEPT = 100;
 
 const digest = (text: string): Buffer => createHash('sha256').update(text).digest();
 const isSame = (one: string, other: string): boolean => timingSafeEqual(digest(one), digest(other));
 
 export class Gate {
+  readonly guesses = new Guesses();
+  /** Sessions that have been let in. They stay in while a stranger behind the same proxy is made to wait. */
+  private sessions: string[] = [];
   private readonly url: URL | undefined;
   /** A browser sends a host's cookies to all its ports. */
   private readonly cookie: string;
@@ -27,9 +37,9 @@ export class Gate {
   }
 
   /** Nothing for one who must log in first. */
-  accessOf(headers: Headers): Access | undefined {
+  accessOf(caller: Caller): Access | undefined {
     const { token, public: isPublic } = this.settings;
-    const isOperator = token === undefined ? !isPublic : this.hasBearer(headers) || this.hasSession(headers);
+    const isOperator = token === undefined ? !isPublic : this.hasBearer(caller) || this.hasSession(caller);
     return isOperator ? 'operator' : isPublic ? 'public' : undefined;
   }
 
@@ -47,8 +57,8 @@ export class Gate {
     return origin === undefined || [host, forwarded, this.url?.host].includes(URL.parse(origin)?.host ?? '');
   }
 
-  isToken(given: string): boolean {
-    return this.settings.token !== undefined && isSame(given, this.settings.token);
+  isToken(given: string, { ip }: Caller): boolean {
+    return this.settings.token !== undefined && this.isRight(given, this.settings.token, ip);
   }
 
   /** It has no path, so the browser gives it the one under which the login was served. */
@@ -58,15 +68,29 @@ export class Gate {
     return `${this.cookie}=${end}.${this.sign(end)}; Max-Age=${lasts / SECOND}; HttpOnly; SameSite=Lax${secure}`;
   }
 
-  private hasBearer({ authorization = '' }: Headers): boolean {
-    return /^bearer /i.test(authorization) && this.isToken(authorization.slice('bearer '.length));
+  private hasBearer(caller: Caller): boolean {
+    const { authorization = '' } = caller.headers;
+    return /^bearer /i.test(authorization) && this.isToken(authorization.slice('bearer '.length), caller);
   }
 
-  private hasSession({ cookie = '' }: Headers): boolean {
-    const sessions = cookie.matchAll(new RegExp(`(?:^|; *)${this.cookie}=(\\d+)\\.(\\w+)`, 'g'));
-    return [...sessions].some(
-      ([, end = '', signature = '']) => Number(end) > Date.now() && isSame(signature, this.sign(end)),
-    );
+  /** Anyone can sign a cookie with a guess at the token, so a wrong signature counts as one. */
+  private hasSession({ headers: { cookie = '' }, ip }: Caller): boolean {
+    const given = cookie.matchAll(new RegExp(`(?:^|; *)${this.cookie}=((\\d+)\\.(\\w+))`, 'g'));
+    return [...given].some(([, session = '', end = '', signature = '']) => {
+      if (Number(end) <= Date.now()) return false;
+      if (this.sessions.includes(session)) return true;
+      if (!this.isRight(signature, this.sign(end), ip)) return false;
+      this.sessions = [...this.sessions, session].slice(-SESSIONS_KEPT);
+      return true;
+    });
+  }
+
+  /** One who must wait is not even told that a guess was right. */
+  private isRight(guess: string, secret: string, ip: string): boolean {
+    if (this.guesses.waitOf(ip) > 0) return false;
+    if (isSame(guess, secret)) return true;
+    this.guesses.noteWrong(ip, digest(guess).toString('hex'));
+    return false;
   }
 
   private sign(end: string): string {

@@ -2,14 +2,7 @@
 import { SECOND } from '../../config/duration';
 import { SEVERITIES } from '../../config/severity';
 import { type ChainOverview, checksIn, type Overview } from '../overview';
-
-type Labels = Record<string, string>;
-/** A series whose value is not known is left out, since zero would be a claim. */
-export type Series = [labels: Labels, value: number | boolean | null | undefined];
-export type Family = [name: string, help: string, series: Series[]];
-
-const each = <T extends { labels: Labels }>(all: T[], pick: (one: T) => Series[1]): Series[] =>
-  all.map((one) => [one.labels, pick(one)]);
+import { each, type Family, type Series } from './exposition';
 
 export function ofWatched(overview: Overview): Family[] {
   const { chains, incidents, mutes } = overview;

@@ -1,11 +1,11 @@
-// Prometheus metrics. They are made afresh for each scrape, so the series of a retired monitor go away by themselves.
-import { Counter, Gauge, Registry } from 'prom-client';
+// nightduty's own metrics.
 import { version } from '../../package.json';
 import { SECOND } from '../../config/duration';
 import type { ChannelHealth } from '../health';
 import { hasSource, isReady, overviewOf } from '../overview';
 import type { Access } from './access';
-import { type Family, ofWatched, type Series } from './families';
+import { exposition, type Family, type Series } from './exposition';
+import { ofWatched } from './families';
 import { forPublic, PUBLIC_KINDS } from './public-view';
 import type { WebDependencies } from './routes';
 
@@ -17,8 +17,7 @@ export async function readMetrics({ store, health }: WebDependencies, access: Ac
   const checked = monitors.filter((one) => hasSource(one) && (!isPublic || PUBLIC_KINDS.includes(one.kind)));
   const ageOf = (time: number): number => Math.max(0, now - time) / SECOND;
 
-  const registry = new Registry();
-  const families: Family[] = [
+  return exposition('nightduty', [
     ['build_info', 'The version of nightduty.', [[{ version }, 1]]],
     ['temporal_up', 'Whether Temporal answers. Without it no alert goes out.', [[{}, isTemporalWell]]],
     [
@@ -33,20 +32,7 @@ export async function readMetrics({ store, health }: WebDependencies, access: Ac
     ],
     ...ofChannels(channels, ageOf),
     ...ofWatched(isPublic ? forPublic(overview) : overview),
-  ];
-  for (const [name, help, series] of families) {
-    const options = {
-      name: `nightduty_${name}`,
-      help,
-      labelNames: Object.keys(series[0]?.[0] ?? {}),
-      registers: [registry],
-    };
-    const known = series.filter(([, value]) => value !== null && value !== undefined);
-    if (known.length === 0) continue;
-    const metric = name.endsWith('_total') ? new Counter(options) : new Gauge(options);
-    for (const [labels, value] of known) metric.inc(labels, Number(value));
-  }
-  return registry.metrics();
+  ]);
 }
 
 function ofChannels(channels: ChannelHealth[], ageOf: (time: number) => number): Family[] {

@@ -3,11 +3,13 @@ import { z } from 'zod';
 import { log } from '../../activities/log';
 import { SECOND } from '../../config/duration';
 import { describeFaults } from '../../config/fields';
-import { codeOf, messageOf } from '../../config/text';
+import { compatSites } from '../compat/sites';
 import { type Access, Gate } from './access';
 import { serveAssets } from './assets';
 import { Boards } from './board';
+import { EXPOSITION_TYPE } from './exposition';
 import { feed } from './feed';
+import { openPorts, type Site } from './listeners';
 import { readMetrics } from './metrics';
 import { EVENTS_PATH, openApi } from './openapi';
 import { HttpProblem } from './problem';
@@ -36,10 +38,19 @@ function parsed<T>(schema: z.ZodType<T>, input: unknown): T {
   throw new HttpProblem(400, describeFaults(result.error));
 }
 
-function needs(gate: Gate, { headers }: FastifyRequest, least: Access): Access {
-  const access = gate.accessOf(headers);
+/** A page that has sent no token is asked to log in, and only then hears that it must wait. */
+function unauthorized(gate: Gate, { ip, headers, routeOptions }: FastifyRequest, message: string): HttpProblem {
+  const hasGuessed = headers.authorization !== undefined || routeOptions.url === '/login';
+  const seconds = hasGuessed ? Math.ceil(gate.guesses.waitOf(ip) / SECOND) : 0;
+  return seconds > 0
+    ? new HttpProblem(429, `Too many wrong tokens. Try again in ${seconds} s.`, { 'retry-after': String(seconds) })
+    : new HttpProblem(401, message, { 'www-authenticate': 'Bearer' });
+}
+
+function needs(gate: Gate, request: FastifyRequest, least: Access): Access {
+  const access = gate.accessOf(request);
   if (access === 'operator' || access === least) return access;
-  if (gate.hasLogin) throw new HttpProblem(401, 'Log in, or send http.token as a bearer token.');
+  if (gate.hasLogin) throw unauthorized(gate, request, 'Log in, or send http.token as a bearer token.');
   throw new HttpProblem(403, 'This nightduty is public, and so is read-only and shows no history or log.');
 }
 
@@ -66,7 +77,7 @@ function guard(app: FastifyInstance, gate: Gate): void {
   app.setNotFoundHandler((_request, reply) => reply.code(404).send({ error: 'No such route. Try /api/v1/status.' }));
   app.setErrorHandler((error: FastifyError | HttpProblem, _request, reply) => {
     const { statusCode = 500, message } = error;
-    if (statusCode === 401) reply.header('www-authenticate', 'Bearer');
+    if (error instanceof HttpProblem) reply.headers(error.headers);
     if (statusCode < 500 || error instanceof HttpProblem) return reply.code(statusCode).send({ error: message });
     log.warn(`A request failed: ${message}`);
     return reply.code(503).send({ error: 'The state cannot be read. The log says why.' });
@@ -74,9 +85,10 @@ function guard(app: FastifyInstance, gate: Gate): void {
 }
 
 function serveSessions(app: FastifyInstance, gate: Gate): void {
-  app.post('/login', ({ body, headers }, reply) => {
-    if (!gate.isToken(parsed(login, body).token)) throw new HttpProblem(401, 'That is not the token.');
-    return reply.header('set-cookie', gate.sessionCookie(headers)).send({ message: 'Logged in.' });
+  app.post('/login', (request, reply) => {
+    if (!gate.isToken(parsed(login, request.body).token, request))
+      throw unauthorized(gate, request, 'That is not the token.');
+    return reply.header('set-cookie', gate.sessionCookie(request.headers)).send({ message: 'Logged in.' });
   });
   app.post('/logout', ({ headers }, reply) =>
     reply.header('set-cookie', gate.sessionCookie(headers, 0)).send({ message: 'Logged out.' }),
@@ -106,22 +118,16 @@ function serveApi(app: FastifyInstance, gate: Gate, dependencies: WebDependencie
     // The last header keeps nginx from holding events back.
     reply.hijack().raw.writeHead(200, { ...HEADERS, 'content-type': 'text/event-stream', 'x-accel-buffering': 'no' });
     feeds[access] += 1;
-    await feed(
-      reply.raw,
-      async () => (gate.accessOf(request.headers) === access ? boards.of(access) : undefined),
-      withLog,
-    );
+    await feed(reply.raw, async () => (gate.accessOf(request) === access ? boards.of(access) : undefined), withLog);
     feeds[access] -= 1;
   });
 }
 
-export async function startWeb(dependencies: WebDependencies): Promise<FastifyInstance> {
+export async function startWeb(dependencies: WebDependencies): Promise<{ close(): Promise<void> }> {
   const { config, health } = dependencies;
   const { listen, url } = config.current.http;
   const gate = new Gate(config.current.http);
   const app = fastify({
-    forceCloseConnections: true,
-    requestTimeout: 10 * SECOND,
     bodyLimit: 8192,
     routerOptions: { maxParamLength: 300 },
     rewriteUrl: withoutPrefix(url),
@@ -133,26 +139,30 @@ export async function startWeb(dependencies: WebDependencies): Promise<FastifyIn
 
   app.get('/healthz', () => ({ ok: true }));
 
-  app.get('/readyz', async ({ headers }, reply) => {
+  app.get('/readyz', async (request, reply) => {
     const notReady = await health.notReady();
-    const named = gate.accessOf(headers) === 'operator' ? notReady : publicNames(notReady);
+    const named = gate.accessOf(request) === 'operator' ? notReady : publicNames(notReady);
     return reply.code(notReady.length > 0 ? 503 : 200).send({ ready: notReady.length === 0, not_ready: named });
   });
 
   app.get('/metrics', async (request, reply) => {
     const text = await readMetrics(dependencies, needs(gate, request, 'public'));
-    return reply.type('text/plain; version=0.0.4; charset=utf-8').send(text);
+    return reply.type(EXPOSITION_TYPE).send(text);
   });
 
-  try {
-    await app.listen(listen);
-  } catch (error) {
-    const reason =
-      codeOf(error) === 'EADDRINUSE' ? 'is in use' : `cannot be opened on ${listen.host} (${messageOf(error)})`;
-    throw new Error(
-      `Port ${listen.port} ${reason}. Stop what is listening there, or set http.listen to another port.`,
-      { cause: error },
-    );
-  }
-  return app;
+  await app.ready();
+  const own: Site = {
+    key: 'http.listen',
+    listen,
+    paths: ['/metrics'],
+    isMain: true,
+    answer: (request, response) => app.routing(request, response),
+  };
+  const closePorts = await openPorts([own, ...(await compatSites(dependencies))]);
+  return {
+    async close() {
+      closePorts();
+      await app.close();
+    },
+  };
 }

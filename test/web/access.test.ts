@@ -6,6 +6,7 @@ import { SigningRecord } from '../../activities/sources/cosmos/record';
 import { Store } from '../../activities/store/store';
 import { Health } from '../../client/health';
 import { feed } from '../../client/web/feed';
+import { Guesses, GUESSES } from '../../client/web/guesses';
 import { readMisses } from '../../client/web/misses';
 import { cleanUp, eventually, freePort, onCleanup, tempDir } from '../support/basics';
 import { configOf } from '../support/probes';
@@ -90,6 +91,46 @@ test('with a token, only a bearer of it or of an unexpired session is let in', a
     await statusOf('/api/v1/events'),
     await statusOf('/api/v1/mute', { cookie, origin: 'https://evil.example' }, {}),
   ]).toEqual([401, 403]);
+});
+
+describe('guesses at the token', () => {
+  const ways = {
+    'a bearer': (guess) => ['/api/v1/board', { authorization: `Bearer ${guess}` }],
+    'a login': (guess) => ['/login', {}, { token: guess }],
+    'a cookie': (guess, port) => ['/readyz', { cookie: `nightduty_${port}=${Date.now() + 60_000}.${guess}` }],
+  };
+
+  test.each(Object.keys(ways))('by %s are limited, and a session that is open stays so', async (way) => {
+    const { port, send, statusOf } = await served({ token: 'let-me-in' });
+    const [cookie] = String((await send('/login', {}, { token: 'let-me-in' })).headers['set-cookie']).split(';');
+    const guess = (number) => send(...(ways[way](`guess${number}`, port) as [string]));
+    const right = () => send('/api/v1/board', { authorization: 'Bearer let-me-in' });
+    for (let tries = 0; tries < 30; tries += 1) await guess(tries % (GUESSES.most - 1));
+    expect([(await right()).statusCode, await statusOf('/api/v1/board', { cookie })]).toEqual([200, 200]);
+
+    await guess(GUESSES.most);
+    expect(await right()).toMatchObject({
+      statusCode: 429,
+      headers: { 'retry-after': expect.stringMatching(/^\d+$/) },
+    });
+    expect([
+      await statusOf('/login', {}, { token: 'let-me-in' }),
+      await statusOf('/api/v1/board'),
+      await statusOf('/api/v1/board', { cookie }),
+    ]).toEqual([429, 401, 200]);
+  });
+
+  test('are counted by address, for a minute, and many addresses share one allowance', () => {
+    const [guesses, clock] = [new Guesses(), jest.spyOn(Date, 'now').mockReturnValue(1e12)];
+    onCleanup(() => clock.mockRestore());
+    for (let number = 0; number < GUESSES.most; number += 1) guesses.noteWrong('a', String(number));
+    expect([guesses.waitOf('a'), guesses.waitOf('b')]).toEqual([GUESSES.per, 0]);
+    for (let number = 1; number < GUESSES.addresses + GUESSES.most; number += 1)
+      guesses.noteWrong(`address ${number}`, String(number));
+    expect([guesses.waitOf('address 1'), guesses.waitOf('b')]).toEqual([0, GUESSES.per]);
+    clock.mockReturnValue(1e12 + GUESSES.per);
+    expect([guesses.waitOf('a'), guesses.waitOf('b')]).toEqual([0, 0]);
+  });
 });
 
 test('public without a token is read-only for everyone, also on loopback', async () => {

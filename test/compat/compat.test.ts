@@ -102,12 +102,13 @@ describe("tenderduty's metrics", () => {
     await monitor.start();
     await eventually(() => nodes[0].voteSockets.size > 0);
     const vote = ({ address }, type) => ({
-      data: { value: { Vote: { type, height: String(simulated.height), validator_address: address } } },
+      data: { value: { Vote: { type, height: String(simulated.height + 1), validator_address: address } } },
     });
-    for (const types of [[1, 2], [1], [1], []]) {
+    // The votes on a block show in the commit that the next one carries.
+    for (const [index, types] of [[], [1, 2], [1], [1], [], []].entries()) {
       nodes[0].tellVotes([vote(bob, 1), ...types.map((type) => vote(alice, type))]);
       await sleep(50);
-      await chain.miss(alice, 1);
+      await (index < 2 ? chain.sign(alice) : chain.miss(alice, 1));
     }
     await shows('tenderduty', {
       missed_blocks: 4,

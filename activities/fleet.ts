@@ -58,22 +58,22 @@ export function fleetActivities({ config, store, client, searchable }: Dependenc
   }
 
   return {
-    loadPlan({ fingerprint }) {
+    async loadPlan({ fingerprint }) {
       let needRestart: string[];
       try {
-        needRestart = fingerprint === undefined ? [] : config.adopt(fingerprint);
+        needRestart = fingerprint === undefined ? [] : await config.adopt(fingerprint);
       } catch (error) {
-        if (error instanceof ConfigError) return Promise.resolve({ problems: error.problems });
+        if (error instanceof ConfigError) return { problems: error.problems };
         throw error;
       }
       const monitors = plannedMonitors(config.current);
-      return Promise.resolve({
+      return {
         needRestart,
         workflows: [...plannedChannels(config.current), ...monitors, ...plannedBots(config.current)].map(
           ({ id }) => id,
         ),
         monitors: monitors.filter(({ id, chain }) => id === chainId(chain)).map(({ id }) => id),
-      });
+      };
     },
 
     // Each step makes ready what a later one will signal. A channel may report a failure to `general` at once.

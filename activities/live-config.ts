@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import type { ChainConfig, ChannelConfig, ChecksConfig, Config } from '../config/config';
+import type { ChainConfig, ChannelConfig, Config } from '../config/config';
 import { ConfigError } from '../config/document';
 import type { ProbeConfig } from '../config/probes';
 import { PROCESS_KEYS } from '../config/process-settings';
@@ -15,19 +15,24 @@ export function fingerprintOfConfig(config: Config): string {
   return fingerprintOf({ ...config, ...Object.fromEntries(PROCESS_KEYS.map((key) => [key, undefined])) });
 }
 
+type Load = () => Config | Promise<Config>;
+
 /** The worker's own copy of the config, from which activities resolve names into addresses and secrets. */
 export class LiveConfig {
+  /** Another worker has the config that is in force, and this one does not. */
+  isOutranked = false;
   private config: Config;
   /** A removed channel still delivers what it holds. */
   private readonly formerChannels = new Map<string, ChannelConfig>();
   private readonly listeners: (() => void)[] = [];
 
-  /** `origin` names where `load` reads from, for messages. */
+  /** `origin` names where the config is read from, for messages. `first` reads it now, and `again` from then on. */
   constructor(
     readonly origin: string,
-    private readonly load: () => Config,
+    first: () => Config,
+    private readonly again: Load = first,
   ) {
-    this.config = load();
+    this.config = first();
   }
 
   get current(): Config {
@@ -39,16 +44,16 @@ export class LiveConfig {
   }
 
   /** Reads the config again without taking it into use. */
-  read(): Config {
-    return this.load();
+  async read(): Promise<Config> {
+    return this.again();
   }
 
   /**
    * Takes the config with this fingerprint into use, or throws why not and leaves the present one.
    * Returns the keys whose change must wait for a restart.
    */
-  adopt(fingerprint: string): string[] {
-    const next = this.load();
+  async adopt(fingerprint: string): Promise<string[]> {
+    const next = await this.read();
     if (fingerprintOfConfig(next) !== fingerprint) {
       throw new ConfigError([
         `The running nightduty reads ${this.origin} with its own environment, and that gives another config than this one.`,
@@ -62,36 +67,17 @@ export class LiveConfig {
     return PROCESS_KEYS.filter((key) => fingerprintOf(next[key]) !== fingerprintOf(fixed[key]));
   }
 
-  chain(name: string, fingerprint: string | undefined): ChainConfig | undefined {
-    return this.find((config) => config.chains[name], fingerprint);
+  chain(name: string): ChainConfig | undefined {
+    return this.config.chains[name];
   }
 
-  probe(id: string, fingerprint: string | undefined): ProbeConfig | undefined {
-    return this.find((config) => config.probes.find((probe) => probeId(probe) === id), fingerprint);
+  probe(id: string): ProbeConfig | undefined {
+    return this.config.probes.find((probe) => probeId(probe) === id);
   }
 
-  checks(fingerprint: string | undefined): ChecksConfig | undefined {
-    return this.find((config) => config.checks, fingerprint);
-  }
-
+  /** With an outdated address a message could go astray, so it is left to a worker that knows better, if there is one. */
   channel(name: string, fingerprint: string): ChannelConfig | undefined {
-    return this.find((config) => config.channels[name], fingerprint) ?? this.formerChannels.get(name);
-  }
-
-  // Another worker may have taken a new config into use. If our file has it too, follow; if not, ours is better than none.
-  private find<Part extends { options: unknown }>(
-    pick: (config: Config) => Part | undefined,
-    fingerprint?: string,
-  ): Part | undefined {
-    const matches = (part: Part | undefined): boolean =>
-      part !== undefined && fingerprintOf(part.options) === fingerprint;
-    if (matches(pick(this.config))) return pick(this.config);
-    try {
-      const fromFile = pick(this.load());
-      if (matches(fromFile)) return fromFile;
-    } catch (error) {
-      if (!(error instanceof ConfigError)) throw error;
-    }
-    return pick(this.config);
+    const channel = this.config.channels[name] ?? this.formerChannels.get(name);
+    return channel && this.isOutranked && fingerprintOf(channel.options) !== fingerprint ? undefined : channel;
   }
 }

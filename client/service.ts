@@ -102,7 +102,7 @@ async function start(
 
 async function reload(config: LiveConfig, control: Control): Promise<void> {
   try {
-    const result = await control.apply({ fingerprint: fingerprintOfConfig(config.read()) });
+    const result = await control.apply({ fingerprint: fingerprintOfConfig(await config.read()) });
     if (result.problems !== undefined) throw new Error(result.problems.join('\n'));
     for (const line of describeApplied(result)) log.info(line);
   } catch (error) {

@@ -118,7 +118,7 @@ export function parseWhereabouts(document: ConfigDocument, env: Environment): Wh
   return document.parsePart(['data_dir', 'temporal', 'database'], field.section({ data_dir, temporal, database }), env);
 }
 
-function configSchema(registry: Registry, folder: string, data: unknown): z.ZodType<Config> {
+export function configSchema(registry: Registry, folder: string, data: unknown): z.ZodType<Config> {
   const own = registry.ownChecks({ checks: valueAt(data, 'checks'), plugins: valueAt(data, 'plugins') }, folder);
   const rulesOf = (kinds: Record<string, { rules: RuleSet }>): RuleSet =>
     Object.fromEntries(Object.values(kinds).flatMap(({ rules }) => Object.entries(rules)));
@@ -259,10 +259,13 @@ function byType<K, T>(
   const unknownType = z
     .looseObject({ type: field.oneOf([...schemas.keys()], 'type') }, { error: 'must be a mapping with a type.' })
     .pipe(z.never());
-  return field.chosen((input) => {
-    const type = valueAt(input, 'type') ?? fallback;
-    return (typeof type === 'string' && schemas.get(type.trim().toLowerCase())) || unknownType;
-  });
+  return field.chosen(
+    (input) => {
+      const type = valueAt(input, 'type') ?? fallback;
+      return (typeof type === 'string' && schemas.get(type.trim().toLowerCase())) || unknownType;
+    },
+    [...schemas.keys()].map((type) => ({ type })),
+  );
 }
 
 function valueAt(mapping: unknown, key: string): unknown {

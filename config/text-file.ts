@@ -9,8 +9,19 @@ const REASONS: Record<string, string> = {
 
 /** Reads a text file however an editor saved it. The message of what it throws completes "cannot be read: …". */
 export function readTextFile(path: string, limit: number): string {
-  const bytes = readAtMost(path, limit + 1);
+  return textOf(readBytes(path, limit));
+}
+
+export function readBytes(path: string, limit: number): Buffer {
+  return withinLimit(readAtMost(path, limit + 1), limit);
+}
+
+export function withinLimit(bytes: Buffer, limit: number): Buffer {
   if (bytes.length > limit) throw new Error(`it is larger than the limit of ${formatNumber(limit)} bytes`);
+  return bytes;
+}
+
+export function textOf(bytes: Buffer): string {
   return decodeText(bytes).replace(/\r\n?/g, '\n');
 }
 
@@ -24,7 +35,7 @@ function readAtMost(path: string, most: number): Buffer {
     for (let read = -1; read !== 0 && length < most; length += read) {
       read = readSync(descriptor, buffer, length, most - length, null);
     }
-    return buffer.subarray(0, length);
+    return Buffer.from(buffer.subarray(0, length));
   } catch (error) {
     throw new Error(REASONS[codeOf(error) ?? ''] ?? messageOf(error), { cause: error });
   } finally {

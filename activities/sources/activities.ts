@@ -71,20 +71,20 @@ export function sourceActivities({
 
   return {
     watchChain(request) {
-      const chain = config.chain(request.chain, request.fingerprint);
+      const chain = config.chain(request.chain);
       if (chain === undefined) throw new Error(`the chain ${request.chain} is not in this worker's config`);
       return heartbeating(() => run(request, (watch) => typeOf(registry.chains, chain).watch(chain.options, watch)));
     },
 
     watchHost(request) {
-      const host = config.probe(request.monitor, request.fingerprint);
+      const host = config.probe(request.monitor);
       if (host === undefined) throw new Error(`the host ${request.subject} is not in this worker's config`);
       const origin = originOf(host, config.current);
       return heartbeating(() => run(request, (watch) => watchHost(host.options as HostOptions, origin, watch)));
     },
 
     async watchChecks(request) {
-      const checks = config.checks(request.fingerprint);
+      const { checks } = config.current;
       if (checks === undefined) throw new Error("there are no checks in this worker's config");
       const { watchChecks } = await import('./checks/source.js');
       return heartbeating(() => run(request, (watch) => watchChecks(checks.options as ChecksOptions, watch)));

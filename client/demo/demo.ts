@@ -2,12 +2,11 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { stringify } from 'yaml';
-import { LiveConfig } from '../../activities/live-config';
 import { registry } from '../../activities/registry';
 import { pause } from '../../activities/waiting';
 import { SECOND } from '../../config/duration';
 import { tryPort } from '../../worker/ports';
-import { DEFAULT_FILE, readConfig } from '../cli/config-file';
+import { DEFAULT_FILE, readLiveConfig } from '../cli/config-file';
 import { serve } from '../service';
 import { SimulatedChain, type SimulatedValidator } from './simulated-chain';
 import { SimulatedNode } from './simulated-node';
@@ -54,7 +53,7 @@ export async function demo(): Promise<void> {
   say('This is a demo. The chain, its nodes and the validator are simulated, and nightduty is real.', ...HOW_TO_GO_ON);
   try {
     // No environment: a TEMPORAL_ADDRESS must not point the demo at a real cluster.
-    await serve(new LiveConfig(file, () => readConfig({ config: file }, registry)), {}, () => {
+    await serve(await readLiveConfig({ config: file }, registry), {}, () => {
       say(`Try this in another terminal: node ${join(__dirname, '../cli/main.js')} status --config ${file}`);
       return void play(chain, validator, own);
     });

@@ -23,7 +23,7 @@ export class Looker {
   async look(request: LookRequest, signal?: AbortSignal): Promise<Look> {
     const { config, store } = this.dependencies;
     const { monitor, subject, epoch } = request;
-    const probe = config.probe(monitor, request.fingerprint);
+    const probe = config.probe(monitor);
     if (probe === undefined) throw new Error(`the repository ${subject} is not in this worker's config`);
     const options = probe.options as RepoOptions;
 

@@ -6,7 +6,7 @@ import type { CommonOptions } from '../program';
 import { describeApplied, print } from '../render';
 
 export async function apply(options: CommonOptions): Promise<void> {
-  const config = readConfig(options, registry);
+  const config = await readConfig(options, registry);
   const control = await connect(config);
   const { request, problems, ...result } = await control.apply({ fingerprint: fingerprintOfConfig(config) });
   if (problems !== undefined) throw new Error(problems.join('\n'));

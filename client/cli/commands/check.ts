@@ -11,7 +11,7 @@ import { CHANNEL_FAILING } from '../../../workflows/contract/findings';
 import type { MonitorSpec } from '../../../workflows/contract/specs';
 import { settingsOf, takes } from '../../../workflows/incidents/state';
 import { countsOf, describeCounts } from '../../counts';
-import { DEFAULT_FILE, readConfig } from '../config-file';
+import { nameOfConfig, readConfig } from '../config-file';
 import { EXIT } from '../exit';
 import type { CommonOptions } from '../program';
 import { outlinesOf, planLines } from '../plan-lines';
@@ -20,7 +20,7 @@ import { print, table } from '../render';
 export async function check(options: CommonOptions & { online?: boolean }): Promise<void> {
   let config: Config;
   try {
-    config = readConfig(options, registry);
+    config = await readConfig(options, registry);
     temporalTarget(config.temporal, process.env);
   } catch (error) {
     if (options.json && error instanceof ConfigError) print(options, { ok: false, problems: error.problems }, []);
@@ -35,7 +35,7 @@ export async function check(options: CommonOptions & { online?: boolean }): Prom
   const ok = sources.every((one) => one.ok) && outlines.every(({ isLoaded }) => isLoaded);
 
   print(options, { ok, ...counts, warnings, plan, ...(options.online && { sources }) }, [
-    `${options.config ?? DEFAULT_FILE} is valid: ${describeCounts(counts)}, ${count(counts.channels, 'channel')}.`,
+    `${nameOfConfig(options)} is valid: ${describeCounts(counts)}, ${count(counts.channels, 'channel')}.`,
     ...outlines.flatMap(planLines),
     ...warnings.map((warning) => `Warning: ${warning}`),
     ...table(sources.map((one) => [one.ok ? 'ok' : 'FAILED', `${one.chain}/${one.subject}`, one.found])),

@@ -18,7 +18,7 @@ async function withListed(options: ChecksOptions): Promise<ChecksOptions> {
 }
 
 export async function gcloudLogs(options: CommonOptions, action: 'create' | 'remove'): Promise<void> {
-  const { chains, checks } = readConfig(options, registry);
+  const { chains, checks } = await readConfig(options, registry);
   const all = [
     ...Object.values(chains).map((one) => typeOf(registry.chains, one).checksOf?.(one.options)),
     checks?.options as ChecksOptions | undefined,

@@ -11,7 +11,7 @@ export async function history(
   options: CommonOptions & { since?: number; limit: number },
   target?: string,
 ): Promise<void> {
-  const { data_dir, database } = readWhereabouts(options);
+  const { data_dir, database } = await readWhereabouts(options);
   const store = Store.existing(data_dir, database);
   const since = options.since === undefined ? undefined : Date.now() - options.since;
   const filter = { ...(target && splitTarget(target)), since, limit: options.limit };

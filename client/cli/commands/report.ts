@@ -28,7 +28,7 @@ export async function report(options: ReportOptions, written: string): Promise<v
   if ([json, csv, html].filter(Boolean).length > 1) throw new UsageError('Give only one of --json, --csv and --html.');
   if ((from === undefined) === (since === undefined))
     throw new UsageError('Give either --from HEIGHT or --since DURATION.');
-  const config = readConfig(options, registry);
+  const config = await readConfig(options, registry);
   const chain = pick(written, Object.keys(config.chains), 'chain');
   const [own, monitor] = [config.chains[chain], plannedMonitors(config).find(({ id }) => id === chainId(chain))];
   const type = own && typeOf(registry.chains, own);

@@ -1,7 +1,6 @@
-import { resolve } from 'node:path';
 import { LiveConfig } from '../../../activities/live-config';
 import { registry } from '../../../activities/registry';
-import { configFromFlags, DEFAULT_FILE, readConfig } from '../config-file';
+import { configFromFlags, readLiveConfig } from '../config-file';
 import { UsageError } from '../exit';
 import type { CommonOptions } from '../program';
 
@@ -10,18 +9,16 @@ interface RunOptions extends CommonOptions {
   validator?: string[];
 }
 
-function configOf(options: RunOptions): LiveConfig {
+async function configOf(options: RunOptions): Promise<LiveConfig> {
   const { config, rpc, validator } = options;
-  if (rpc === undefined && validator === undefined) {
-    return new LiveConfig(resolve(config ?? DEFAULT_FILE), () => readConfig(options, registry));
-  }
+  if (rpc === undefined && validator === undefined) return readLiveConfig(options, registry);
   if (rpc === undefined) throw new UsageError("--validator needs --rpc, the address of a node's RPC port.");
   if (config !== undefined) throw new UsageError('Give either --config, or --rpc and --validator.');
   return new LiveConfig('its command line', () => configFromFlags(rpc, validator ?? [], registry));
 }
 
 export async function run(options: RunOptions): Promise<void> {
-  const config = configOf(options);
+  const config = await configOf(options);
   const { serve } = await import('../../service.js');
   await serve(config, process.env);
 }

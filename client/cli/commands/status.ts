@@ -11,7 +11,7 @@ import type { CommonOptions } from '../program';
 import { print, table } from '../render';
 
 export async function status(options: CommonOptions): Promise<void> {
-  const whereabouts = readWhereabouts(options);
+  const whereabouts = await readWhereabouts(options);
   // The read model outlives the process, and must not pass for the present when nothing is running.
   await connect(whereabouts);
   const overview = await readOverview(Store.existing(whereabouts.data_dir, whereabouts.database), Date.now());

@@ -11,7 +11,7 @@ import type { CommonOptions } from '../program';
 import { print, table } from '../render';
 
 export async function testAlerts(options: CommonOptions & { severity: Severity }, channel?: string): Promise<void> {
-  const control = await connect(readWhereabouts(options));
+  const control = await connect(await readWhereabouts(options));
   const known = await control.channels();
   const chosen = channel === undefined ? await withoutPublic(control, known) : [pick(channel, known, 'channel')];
   const channels = await Promise.all(chosen.map((name) => testAlert(control, name, options.severity)));

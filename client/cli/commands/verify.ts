@@ -29,7 +29,7 @@ const OVERTIME = 30 * SECOND;
 
 export async function verify(options: VerifyOptions): Promise<void> {
   const { for: duration = 10 * MINUTE, failFast, junit, notify = false, json } = options;
-  const written = readConfig(options, registry);
+  const written = await readConfig(options, registry);
   if (Object.keys(written.chains).length + written.probes.length === 0 && !written.checks)
     throw new UsageError('The config watches nothing.');
   writeJunit(junit, '');

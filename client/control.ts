@@ -111,6 +111,13 @@ export class Control {
     return acknowledged;
   }
 
+  /** `rules` has the form of a `rules:` block. */
+  async configure(target: string, rules: object): Promise<void> {
+    const { workflow, subject } = await this.resolve(target);
+    await this.tell(workflow, 'configure', { subject, rules });
+    await this.settle(workflow);
+  }
+
   async channels(): Promise<string[]> {
     const { workflows } = await this.query<FleetStatus>(FLEET_ID);
     return workflows.filter(isChannelId).map((id) => splitTarget(id).subject ?? '');

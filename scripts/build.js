@@ -12,17 +12,21 @@ async function build() {
     absWorkingDir: root,
     entryPoints: require('../tsconfig.json').include.map((folder) => `${folder}/**/*.ts`),
     outdir: dist(''),
+    outbase: root,
     platform: 'node',
     format: 'cjs',
     target: 'node20.19',
     supported: { 'dynamic-import': false },
     logLevel: 'error',
   });
-  copyFileSync(join(root, 'package.json'), dist('package.json'));
+  const { version, type } = require('../package.json');
+  writeFileSync(dist('package.json'), JSON.stringify({ version, type }));
   chmodSync(dist('client/cli/main.js'), 0o755);
 
-  const api = readFileSync(join(root, 'activities/plugins/api.ts'), 'utf8');
-  writeFileSync(dist('activities/plugins/api.d.ts'), require('typescript').transpileDeclaration(api, {}).outputText);
+  for (const file of ['activities/plugins/api', 'client/library/types', 'client/library/index']) {
+    const source = readFileSync(join(root, `${file}.ts`), 'utf8');
+    writeFileSync(dist(`${file}.d.ts`), require('typescript').transpileDeclaration(source, {}).outputText);
+  }
 
   const page = (file) => join(root, 'client/dashboard', file);
   await require('esbuild').build({

@@ -19,7 +19,13 @@ module.exports = async function bundleWorkflows(root) {
       const [, typescript] = config.module.rules;
       typescript.use.options.jsc.target = 'es2022';
       const optimization = { sideEffects: true, usedExports: true };
-      return { ...config, context: root, devtool: false, optimization, module: { ...config.module, rules: [typescript] } };
+      return {
+        ...config,
+        context: root,
+        devtool: false,
+        optimization,
+        module: { ...config.module, rules: [typescript] },
+      };
     },
   });
   // The first line tells the worker which SDK made the bundle.

@@ -19,14 +19,20 @@ if (major < 20 || (major === 20 && minor < 19)) {
 }
 
 const installed = 'node_modules/.package-lock.json';
-if (changedAt(installed) < changedAt('package-lock.json')) {
-  step('Installing packages…', 'npm', 'ci', '--include=dev', '--no-audit', '--no-fund');
+if (changedAt(installed) < changedAt('package-lock.json') || changedAt('node_modules/esbuild') === 0) {
+  // This file is also the `prepare` script, which npm runs for a git URL, and with --global if that was given.
+  const here = ['--ignore-scripts', '--global=false', '--location=project', '--prefix', root];
+  step('Installing packages…', 'npm', 'ci', '--include=dev', '--no-audit', '--no-fund', ...here);
 }
 
 const sources = require('../tsconfig.json').include.flatMap((folder) =>
   readdirSync(join(root, folder), { recursive: true }).map((file) => join(folder, file)),
 );
 const builtAt = changedAt('dist/workflow-bundle.js');
-if ([installed, 'package.json', 'scripts/build.js', ...sources].some((path) => changedAt(path) > builtAt)) {
+if (
+  [installed, 'package.json', 'scripts/build.js', 'scripts/bundle-workflows.js', ...sources].some(
+    (path) => changedAt(path) > builtAt,
+  )
+) {
   step('Building…', process.execPath, 'scripts/build.js');
 }

@@ -39,8 +39,8 @@ export class Running {
   readonly child: ChildProcess;
   readonly exited: Promise<number | null>;
 
-  constructor(args: string[], options = {}) {
-    this.child = spawn(process.execPath, [MAIN, ...args], { env: cleanEnv(), ...options });
+  constructor(args: string[], options = {}, main = MAIN) {
+    this.child = spawn(process.execPath, [main, ...args], { env: cleanEnv(), ...options });
     this.child.stdout.on('data', (data) => (this.stdout += data));
     this.child.stderr.on('data', (data) => (this.stderr += data));
     this.exited = once(this.child, 'close').then(([code]) => code);
@@ -79,6 +79,8 @@ export class Nightduty {
   readonly file = join(this.folder, 'nightduty.yaml');
   running: Running | undefined;
   env: Record<string, string> = {};
+  /** The program that `run` is a command of. */
+  main = MAIN;
   /** All that it has printed, over every start. */
   private readonly runs: Running[] = [];
 
@@ -108,7 +110,7 @@ export class Nightduty {
   }
 
   launch() {
-    this.running = new Running(['run'], this.options());
+    this.running = new Running(['run'], this.options(), this.main);
     this.runs.push(this.running);
     return this.running;
   }

@@ -6,8 +6,14 @@ import { holdsKey } from './secrets';
 
 /** The old labels of a chain and its nodes, where they are not our names. */
 export function labelsOf(chain: string, oldName: string, nodes: Subject[]): Labels {
-  const urls = nodes.map(({ rpc }) => ({ written: String(rpc), url: String(rpc).replace(/^(tcp|ws)(?=s?:)/i, 'http') }));
-  const named = withNames<(typeof urls)[number] & { name?: string }>(urls.filter(({ url }) => URL.canParse(url)), ({ url }) => url);
+  const urls = nodes.map(({ rpc }) => ({
+    written: String(rpc),
+    url: String(rpc).replace(/^(tcp|ws)(?=s?:)/i, 'http'),
+  }));
+  const named = withNames<(typeof urls)[number] & { name?: string }>(
+    urls.filter(({ url }) => URL.canParse(url)),
+    ({ url }) => url,
+  );
   const ofNodes = named.filter(({ name, written }) => name !== written && !holdsKey(written));
   return {
     ...(oldName !== chain && oldName !== '' && { [chain]: oldName }),

@@ -44,7 +44,7 @@ export async function convert(tool: Tool, place: Place, choices: Choices = {}): 
     throw new ConfigError([`This is no config of ${tool}, or it has nothing that can be watched.`, ...input.report()]);
   }
   if (draft.channels.size === 0) input.remark('No channel is switched on, so alerts go to the console.');
-  input.remark(`The rules that ${tool} did not have are on, with their defaults. docs/rules.md lists them.`);
+  input.remark("nightduty's other rules are on too, with their defaults. docs/rules.md lists them.");
 
   const laidOut = { ...(choices.dataDir !== undefined && { data_dir: choices.dataDir }), ...layOut(draft) };
   const { data, secrets } = choices.secrets ? withoutSecrets(laidOut) : { data: withSecrets(laidOut), secrets: {} };

@@ -12,7 +12,11 @@ const MOST_PLACES = 5;
 /** In characters. More keys with the same reason take another line. */
 const LINE_OF_KEYS = 100;
 
-const HEADINGS: Record<Note['kind'], string> = { unwatched: 'NOT WATCHED:', left: 'Not carried over:', changed: 'Carried over with a change:' };
+const HEADINGS: Record<Note['kind'], string> = {
+  unwatched: 'NOT WATCHED:',
+  left: 'Not carried over:',
+  changed: 'Carried over with a change:',
+};
 
 export class Input {
   private readonly files: Entry[] = [];
@@ -41,7 +45,9 @@ export class Input {
       linesOf(notes.filter((note) => note.kind === kind)),
     ]);
     sections.push(['Good to know:', [...this.remarks]]);
-    return sections.flatMap(([heading, lines]) => (lines.length > 0 ? [heading, ...lines.map((one) => `  ${one}`)] : []));
+    return sections.flatMap(([heading, lines]) =>
+      lines.length > 0 ? [heading, ...lines.map((one) => `  ${one}`)] : [],
+    );
   }
 }
 

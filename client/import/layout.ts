@@ -38,7 +38,13 @@ function tidy(value: unknown, depth: number): unknown {
   if (!isMapping(value)) return value;
   // At depth 1 the keys are names, and a chain may be called `rules`.
   const entries = Object.entries(value)
-    .map(([key, item]) => [key, key === 'rules' && depth !== 1 && typeof item === 'object' ? writeRules(item) : tidy(item, depth + 1)] as const)
+    .map(
+      ([key, item]) =>
+        [
+          key,
+          key === 'rules' && depth !== 1 && typeof item === 'object' ? writeRules(item) : tidy(item, depth + 1),
+        ] as const,
+    )
     .filter(([, item]) => item !== undefined);
   return entries.length > 0 ? Object.fromEntries(entries) : undefined;
 }

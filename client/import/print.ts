@@ -22,7 +22,8 @@ export function printConfig(data: unknown, title: string): string {
       if (typeof node.value === 'string' && awkward.test(node.value)) node.type = 'QUOTE_SINGLE';
     },
   });
-  if (isMap(document.contents)) for (const { key } of document.contents.items.slice(1)) (key as Node).spaceBefore = true;
+  if (isMap(document.contents))
+    for (const { key } of document.contents.items.slice(1)) (key as Node).spaceBefore = true;
   return document.toString({ lineWidth: 0, singleQuote: true });
 }
 

@@ -17,6 +17,7 @@ export function threshold(entry: Entry, unit: Unit, scale = 1): number {
   const [least, most, step] = RANGES[unit] ?? [0, 1e15, 1e-6];
   const wanted = Number(((entry.number() ?? 0) * scale).toPrecision(12));
   const value = Math.min(most, Math.max(least, Number((Math.ceil(wanted / step - 1e-6) * step).toPrecision(12))));
-  if (value !== wanted) entry.change('it is missing or out of range, so the nearest value that nightduty takes is used');
+  if (value !== wanted)
+    entry.change('it is missing or out of range, so the nearest value that nightduty takes is used');
   return value;
 }

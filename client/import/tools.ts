@@ -11,7 +11,9 @@ export type Tool = (typeof TOOLS)[number];
 /** PANIC's export repeats the description of every alert for every chain. */
 export const EXPORT_BYTES = 16 * LIMITS.configBytes;
 
-/** Keys that no config of nightduty has. */
+/** A check of the user's own may have any word as the name of a label. */
+const OURS = /^(checks|resources|channels)[ \t]*:|"(checks|resources|channels)"\s*:/im;
+
 const SIGNS: Record<Tool, RegExp> = {
   tenderduty: /^[ \t"]*(valoper_address|enable_dashboard|node_down_alert_minutes|default_alert_config)"?[ \t]*:/im,
   'missed-blocks-checker': /^[ \t]*(\[\[[ \t]*chains[ \t]*\]\]|rpc-endpoints[ \t]*=)/im,
@@ -25,7 +27,7 @@ export function toolOf(path: string): Tool | undefined {
     if (stats.isDirectory()) return panicFolderIn(path) === undefined ? undefined : 'panic';
     // A pipe can be read only once.
     const text = stats.isFile() ? readTextFile(path, Math.min(stats.size, EXPORT_BYTES)) : '';
-    return TOOLS.find((tool) => SIGNS[tool].test(text));
+    return OURS.test(text) ? undefined : TOOLS.find((tool) => SIGNS[tool].test(text));
   } catch {
     return undefined;
   }
@@ -35,6 +37,8 @@ export function toolOf(path: string): Tool | undefined {
 export function panicFolderIn(path: string): string | undefined {
   const parts = ['general/alerts_config.ini', 'channels', 'chains/cosmos', 'chains/substrate', 'chains/chainlink'];
   return [path, join(path, 'config')].find((folder) =>
-    [...parts, 'general/systems_config.ini', 'general/github_repos_config.ini'].some((part) => existsSync(join(folder, part))),
+    [...parts, 'general/systems_config.ini', 'general/github_repos_config.ini'].some((part) =>
+      existsSync(join(folder, part)),
+    ),
   );
 }

@@ -33,7 +33,10 @@ test('each chain is a whole set with its groups, its provider and its explorer',
     },
   });
   expect(chains.neutron.options).toMatchObject({
-    provider: { consumer_id: '0', nodes: [{ rpc: 'https://rpc.example/cosmoshub', rest: 'https://rest.example/cosmoshub' }] },
+    provider: {
+      consumer_id: '0',
+      nodes: [{ rpc: 'https://rpc.example/cosmoshub', rest: 'https://rest.example/cosmoshub' }],
+    },
     explorer: { validator: 'https://ping.example/neutron/staking/{address}' },
     whole_set: { window: 10_000 },
   });
@@ -101,7 +104,9 @@ const SUBSCRIBED = {
 
 test('the subscribers in its SQLite file are mentioned in reports, once, however often they are copied', async () => {
   const folder = folderWith({ 'config.toml': TOML });
-  new Sqlite(join(folder, 'old.sqlite')).exec(TABLE).close();
+  const sqlite = new Sqlite(join(folder, 'old.sqlite'));
+  sqlite.exec(TABLE);
+  sqlite.close();
   const { config, subscriptions } = await imported('missed-blocks-checker', join(folder, 'config.toml'));
   const store = await Store.open(tempDir());
   onCleanup(() => store.close());
@@ -109,10 +114,21 @@ test('the subscribers in its SQLite file are mentioned in reports, once, however
   for (let time = 0; time < 2; time += 1) await subscribeAll(store, await subscriptions());
 
   const [telegram, discord] = [await new Telegram().start(), await new Discord('bot').start()];
-  for (const [name, service, user] of [['telegram-cosmos', telegram, '21'], ['discord-cosmos', discord, '22']]) {
+  for (const [name, service, user] of [
+    ['telegram-cosmos', telegram, '21'],
+    ['discord-cosmos', discord, '22'],
+  ]) {
     const { type, options } = config.channels[name];
-    const { send } = channelActivities({ store, config: { channel: () => ({ type, options: { ...options, ...service.config } }) } });
-    const report = notification('1 change', { status: 'event', chain: 'cosmos', lines: ['Alice was jailed'], concerns: ['', ALICE] });
+    const { send } = channelActivities({
+      store,
+      config: { channel: () => ({ type, options: { ...options, ...service.config } }) },
+    });
+    const report = notification('1 change', {
+      status: 'event',
+      chain: 'cosmos',
+      lines: ['Alice was jailed'],
+      concerns: ['', ALICE],
+    });
     await new MockActivityEnvironment().run(send, { name }, { notifications: [report], at: Date.now(), known: {} });
     expect(service.seen.flatMap(({ called }) => called.join().match(/\d+/g))).toEqual([user]);
   }
@@ -128,10 +144,14 @@ describePostgres('with PostgreSQL', () => {
     const postgres = await Postgres.create();
     onCleanup(() => postgres.remove());
     await postgres.query(TABLE);
-    const read = async (path) => (await from(TOML.replace('"sqlite"', '"postgres"').replace('old.sqlite', path))).subscriptions();
+    const read = async (path) =>
+      (await from(TOML.replace('"sqlite"', '"postgres"').replace('old.sqlite', path))).subscriptions();
     const keywords = `host=127.0.0.1 port=${postgres.port} user=nightduty password='${PASSWORD}' dbname=postgres`;
-    for (const path of [postgres.url(), `${postgres.url()}?sslmode=disable`, keywords]) expect(await read(path)).toEqual(SUBSCRIBED);
+    for (const path of [postgres.url(), `${postgres.url()}?sslmode=disable`, keywords])
+      expect(await read(path)).toEqual(SUBSCRIBED);
     await expect(read(`${postgres.url()}?sslmode=require`)).rejects.toThrow('does not support SSL');
-    await expect(read(postgres.url().replace(PASSWORD, 'wrong-s3cret'))).rejects.toThrow(/: password authentication failed for user "nightduty".$/);
+    await expect(read(postgres.url().replace(PASSWORD, 'wrong-s3cret'))).rejects.toThrow(
+      /: password authentication failed for user "nightduty".$/,
+    );
   });
 });

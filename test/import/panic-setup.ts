@@ -164,11 +164,59 @@ export const setup = () => ({
     },
   ],
   channels: [
-    ['telegram', 'Hub,Polkadot,Ethereum,GENERAL', { bot_token: '11:s3cret-bot', chat_id: '-100', alerts: true, commands: true, ...ALL }],
-    ['slack', 'Hub', { bot_token: 'xoxb-s3cret', app_token: 'xapp-s3cret', bot_channel_id: 'C01', alerts: true, commands: true, ...ALL, info: false }],
-    ['email', 'GENERAL', { smtp: 'mail.example', port: 587, email_from: 'panic@example.org', emails_to: ['a@example.org', 'b@example.org'], username: 'panic', password: "s3cret #1;='${x}", ...ALL }],
-    ['twilio', 'Hub,Polkadot', { account_sid: 'ACs3cret', auth_token: 's3cret-twilio', twilio_phone_no: '+15555550100', twilio_phone_numbers_to_dial_valid: ['+15555550101', '+15555550102'] }],
-    ['pagerduty', 'Ethereum', { integration_key: 's3cretpager', api_token: 's3cret-rest', info: false, warning: false, critical: true, error: false }],
+    [
+      'telegram',
+      'Hub,Polkadot,Ethereum,GENERAL',
+      { bot_token: '11:s3cret-bot', chat_id: '-100', alerts: true, commands: true, ...ALL },
+    ],
+    [
+      'slack',
+      'Hub',
+      {
+        bot_token: 'xoxb-s3cret',
+        app_token: 'xapp-s3cret',
+        bot_channel_id: 'C01',
+        alerts: true,
+        commands: true,
+        ...ALL,
+        info: false,
+      },
+    ],
+    [
+      'email',
+      'GENERAL',
+      {
+        smtp: 'mail.example',
+        port: 587,
+        email_from: 'panic@example.org',
+        emails_to: ['a@example.org', 'b@example.org'],
+        username: 'panic',
+        password: "s3cret #1;='${x}",
+        ...ALL,
+      },
+    ],
+    [
+      'twilio',
+      'Hub,Polkadot',
+      {
+        account_sid: 'ACs3cret',
+        auth_token: 's3cret-twilio',
+        twilio_phone_no: '+15555550100',
+        twilio_phone_numbers_to_dial_valid: ['+15555550101', '+15555550102'],
+      },
+    ],
+    [
+      'pagerduty',
+      'Ethereum',
+      {
+        integration_key: 's3cretpager',
+        api_token: 's3cret-rest',
+        info: false,
+        warning: false,
+        critical: true,
+        error: false,
+      },
+    ],
     ['opsgenie', 'Polkadot', { api_token: 's3cret-genie', eu: true, ...ALL }],
   ].map(([type, serves, keys]) => ({ type, serves, keys: { channel_name: `${type} 1`, ...keys } })),
 });
@@ -176,7 +224,9 @@ export const setup = () => ({
 /** The sections of each file. */
 export function sectionsOf({ chains, channels } = setup()) {
   const sections = (items = []) =>
-    Object.fromEntries(items.map((item, index) => [`item_${index}`, { id: `item_${index}`, parent_id: 'chain', ...item }]));
+    Object.fromEntries(
+      items.map((item, index) => [`item_${index}`, { id: `item_${index}`, parent_id: 'chain', ...item }]),
+    );
   const flat = ({ warning = {}, critical = {}, ...rest }) => ({
     ...rest,
     ...Object.fromEntries(
@@ -197,9 +247,18 @@ export function sectionsOf({ chains, channels } = setup()) {
 }
 
 export function iniFiles(files = sectionsOf()) {
-  const section = ([name, keys]) => [`[${name}]`, ...Object.entries(keys ?? {}).map(([key, value]) => `${key}=${value}`), ''];
+  const section = ([name, keys]) => [
+    `[${name}]`,
+    ...Object.entries(keys ?? {}).map(([key, value]) => `${key}=${value}`),
+    '',
+  ];
   return Object.fromEntries(
-    Object.entries(files).map(([file, sections]) => [file, Object.entries(sections ?? {}).flatMap(section).join('\n')]),
+    Object.entries(files).map(([file, sections]) => [
+      file,
+      Object.entries(sections ?? {})
+        .flatMap(section)
+        .join('\n'),
+    ]),
   );
 }
 
@@ -230,10 +289,23 @@ export function documents({ chains, channels } = setup()) {
     status: true,
     ...Object.fromEntries(Object.entries(keys).map(([key, value]) => [names[key] ?? key, value])),
   });
-  const OF_ITEM = { monitor_node: 'monitor', monitor_system: 'monitor', monitor_repo: 'monitor', monitor_contracts: 'monitor', weiwatchers_url: 'url', repo_name: 'name', repo_namespace: 'namespace' };
-  const OF_CHANNEL = { channel_name: 'name', twilio_phone_no: 'twilio_phone_number', twilio_phone_numbers_to_dial_valid: 'twilio_phone_numbers_to_dial' };
+  const OF_ITEM = {
+    monitor_node: 'monitor',
+    monitor_system: 'monitor',
+    monitor_repo: 'monitor',
+    monitor_contracts: 'monitor',
+    weiwatchers_url: 'url',
+    repo_name: 'name',
+    repo_namespace: 'namespace',
+  };
+  const OF_CHANNEL = {
+    channel_name: 'name',
+    twilio_phone_no: 'twilio_phone_number',
+    twilio_phone_numbers_to_dial_valid: 'twilio_phone_numbers_to_dial',
+  };
   const items = (list = [], rest = {}) => list.map((item) => record({ ...item, ...rest }, OF_ITEM));
-  const alert = ({ name, severity, ...keys }) => record({ ...keys, name: 'A title', value: name, type: severity && id(severity) });
+  const alert = ({ name, severity, ...keys }) =>
+    record({ ...keys, name: 'A title', value: name, type: severity && id(severity) });
   const all = [
     ...chains.map(({ base, name, nodes = [], evm_nodes, systems, weiwatchers, github, dockerhub, alerts }) =>
       record({
@@ -241,7 +313,9 @@ export function documents({ chains, channels } = setup()) {
         ready: true,
         base_chain: id(base),
         sub_chain: record({ name }),
-        nodes: nodes.map((node) => record({ stash_address: null, node_prometheus_urls: null, operator_address: null, ...node })),
+        nodes: nodes.map((node) =>
+          record({ stash_address: null, node_prometheus_urls: null, operator_address: null, ...node }),
+        ),
         evm_nodes: items(evm_nodes),
         systems: items(systems),
         contract: items(weiwatchers)[0] ?? null,
@@ -251,7 +325,9 @@ export function documents({ chains, channels } = setup()) {
         severity_alerts: alerts.filter((one) => one.severity).map(alert),
       }),
     ),
-    ...channels.map(({ type, serves, keys }) => record({ ...keys, type: id(type), configs: serves.split(',').map(id) }, OF_CHANNEL)),
+    ...channels.map(({ type, serves, keys }) =>
+      record({ ...keys, type: id(type), configs: serves.split(',').map(id) }, OF_CHANNEL),
+    ),
   ];
   return JSON.parse(JSON.stringify(all));
 }

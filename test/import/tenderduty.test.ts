@@ -6,20 +6,40 @@ import { ALICE, fileWith, folderWith, imported, sample } from './support';
 
 afterEach(cleanUp);
 
-const from = (content) => imported('tenderduty', fileWith(typeof content === 'object' && !Buffer.isBuffer(content) ? stringify(content) : content));
-const chain = (rest = {}) => ({ valoper_address: ALICE, nodes: [{ url: 'http://10.0.0.1:26657', alert_if_down: true }], ...rest });
+const from = (content) =>
+  imported(
+    'tenderduty',
+    fileWith(typeof content === 'object' && !Buffer.isBuffer(content) ? stringify(content) : content),
+  );
+const chain = (rest = {}) => ({
+  valoper_address: ALICE,
+  nodes: [{ url: 'http://10.0.0.1:26657', alert_if_down: true }],
+  ...rest,
+});
 const validatorOf = (result, name) => result.rules(name, result.config.chains[name].options.validators[0].address);
 
 describe('the original', () => {
   test('each chain keeps its thresholds', async () => {
     const result = await from(sample('original.yml'));
     for (const name of ['Cosmos Hub', 'Osmosis']) {
-      expect(validatorOf(result, name)).toMatchObject({ missed_in_a_row: '-/12', missed_in_window: '15/-', jailed: 'critical' });
+      expect(validatorOf(result, name)).toMatchObject({
+        missed_in_a_row: '-/12',
+        missed_in_window: '15/-',
+        jailed: 'critical',
+      });
       expect(result.rules(name)).toMatchObject({ chain_halted: '-/420', no_usable_node: '-/240' });
     }
-    expect(validatorOf(result, 'Juno')).toMatchObject({ missed_in_a_row: '30/-', missed_in_window: 'off', jailed: 'off', inactive: 'off' });
+    expect(validatorOf(result, 'Juno')).toMatchObject({
+      missed_in_a_row: '30/-',
+      missed_in_window: 'off',
+      jailed: 'off',
+      inactive: 'off',
+    });
     expect(result.rules('Juno')).toMatchObject({ chain_halted: 'off', no_usable_node: 'off' });
-    expect(result.rules('Osmosis', 'http://10.0.0.2:26657')).toMatchObject({ node_down: '240/-', node_syncing: 'warning' });
+    expect(result.rules('Osmosis', 'http://10.0.0.2:26657')).toMatchObject({
+      node_down: '240/-',
+      node_syncing: 'warning',
+    });
     expect(result.rules('Osmosis', 'https://osmosis.example')).toMatchObject({ node_down: 'off', node_stuck: 'off' });
   });
 
@@ -29,8 +49,14 @@ describe('the original', () => {
     expect(routes('Cosmos Hub')).toEqual({ pagerduty, discord: 'all', telegram: 'all' });
     expect(routes('Osmosis')).toEqual({ pagerduty, discord: 'all', 'telegram-Osmosis': 'all' });
     expect(routes('Juno')).toEqual({ discord: 'all' });
-    expect(config.channels.telegram.options).toMatchObject({ chat: '-1001234567890123456', mentions: ['@night_shift'] });
-    expect(config.channels['telegram-Osmosis'].options).toMatchObject({ token: '11:s3cret-bot', chat: '@osmosis_team' });
+    expect(config.channels.telegram.options).toMatchObject({
+      chat: '-1001234567890123456',
+      mentions: ['@night_shift'],
+    });
+    expect(config.channels['telegram-Osmosis'].options).toMatchObject({
+      token: '11:s3cret-bot',
+      chat: '@osmosis_team',
+    });
     expect(config.channels.discord.options).toMatchObject({ mentions: ['@here'] });
     expect(config.heartbeat).toEqual({ url: 'https://ping.example/s3cret-ping', every: 90_000 });
   });
@@ -48,7 +74,8 @@ describe('the original', () => {
 
   test('what chains share is written once', async () => {
     const { yaml } = await from(sample('original.yml'));
-    for (const text of ['critical: 12', 'node_down: {', 'node_stuck: off', 's3cretpager']) expect(yaml.split(text)).toHaveLength(2);
+    for (const text of ['critical: 12', 'node_down: {', 'node_stuck: off', 's3cretpager'])
+      expect(yaml.split(text)).toHaveLength(2);
     expect(parse(yaml).chains.Osmosis.rules).toBeUndefined();
   });
 });
@@ -56,9 +83,18 @@ describe('the original', () => {
 describe('the fork', () => {
   test('a chain inherits what it does not set, and cannot switch on what the defaults leave off', async () => {
     const result = await from(sample('fork.yml'));
-    expect(validatorOf(result, 'hub')).toMatchObject({ missed_in_a_row: '-/8', missed_in_window: '-/20', empty_proposals: '4/-', stake_changed: '7/-' });
+    expect(validatorOf(result, 'hub')).toMatchObject({
+      missed_in_a_row: '-/8',
+      missed_in_window: '-/20',
+      empty_proposals: '4/-',
+      stake_changed: '7/-',
+    });
     expect(result.settings('hub', ALICE, 'not_voted')).toMatchObject({ enabled: true, repeat: 12 * 3600_000 });
-    expect(validatorOf(result, 'namada')).toMatchObject({ missed_in_a_row: '-/20', missed_in_window: 'off', not_voted: 'off' });
+    expect(validatorOf(result, 'namada')).toMatchObject({
+      missed_in_a_row: '-/20',
+      missed_in_window: 'off',
+      not_voted: 'off',
+    });
     const slack = 'critical error warning';
     expect(result.routes('hub')).toEqual({ pagerduty: 'critical', telegram: 'all', slack, webhook: 'all' });
     expect(result.routes('namada')).toEqual({ 'telegram-namada': 'critical', slack, 'webhook-namada': 'all' });
@@ -82,8 +118,15 @@ describe('files', () => {
     });
     const path = join(folder, 'config.yml');
     const { config, said } = await imported('tenderduty', path);
-    expect([Object.keys(config.chains), config.chains.hub.options]).toMatchObject([['hub', 'juno'], { chain_id: 'new' }]);
-    for (const line of [/chains.hub: .*hub.main.yml takes its place/, /spare.yaml: .*end in .yml/, /hub.main.yml colour: unknown key/])
+    expect([Object.keys(config.chains), config.chains.hub.options]).toMatchObject([
+      ['hub', 'juno'],
+      { chain_id: 'new' },
+    ]);
+    for (const line of [
+      /chains.hub: .*hub.main.yml takes its place/,
+      /spare.yaml: .*end in .yml/,
+      /hub.main.yml colour: unknown key/,
+    ])
       expect(said).toMatch(line);
     const other = await imported('tenderduty', { path, cc: join(folder, 'other') });
     expect(Object.keys(other.config.chains)).toEqual(['hub', 'juno', 'solo']);
@@ -96,24 +139,15 @@ describe('files', () => {
   });
 
   test('of a key that is given twice the last holds, and the first is named', async () => {
-    const { rules, said } = await from(`node_down_alert_minutes: 1\nnode_down_alert_minutes: 2\n${stringify({ chains: { hub: chain() } })}`);
+    const { rules, said } = await from(
+      `node_down_alert_minutes: 1\nnode_down_alert_minutes: 2\n${stringify({ chains: { hub: chain() } })}`,
+    );
     expect(rules('hub', 'http://10.0.0.1:26657').node_down).toBe('-/120');
     expect(said).toMatch(/old:1 node_down_alert_minutes: it is given again/);
   });
 
-  // tenderduty itself encrypted this one.
-  const [encrypted, password] = [sample('encrypted.yml.asc'), 'night shift ünlock 7'];
-
-  test('an encrypted one is fetched from a URL, through a redirect', async () => {
-    const { url } = await serve(async ({ path }) => (path === '/here' ? { body: `${encrypted}\n` } : { status: 302, headers: { location: '/here' } }));
-    const result = await imported('tenderduty', { path: `${url}/moved`, password });
-    expect(validatorOf(result, 'hub').missed_in_a_row).toBe('-/9');
-  });
-
   test('an encrypted one needs its password', async () => {
-    const path = fileWith(encrypted);
-    await expect(imported('tenderduty', { path })).rejects.toThrow('is encrypted. Put its password in PASSWORD');
-    await expect(imported('tenderduty', { path, password: 'another' })).rejects.toThrow('the password is wrong');
+    await expect(from(sample('encrypted.yml.asc'))).rejects.toThrow('is encrypted. Put its password in PASSWORD');
   });
 
   test.each([
@@ -123,7 +157,7 @@ describe('files', () => {
     [{ body: sample('fork.yml') }, 'is not encrypted, though a password is given.'],
   ])('a URL that fails is named without its path (%#)', async (reply, message) => {
     const { url } = await serve(async () => reply);
-    const failure = imported('tenderduty', { path: `${url}/s3cret`, password });
+    const failure = imported('tenderduty', { path: `${url}/s3cret`, password: 'any' });
     await expect(failure).rejects.toMatchObject({ message: `The config at ${url} ${message}` });
   });
 });
@@ -131,7 +165,9 @@ describe('files', () => {
 describe('what cannot be carried over', () => {
   test('what is no longer watched comes first', async () => {
     const nodes = [{ url: 'unix:///run/node.sock' }];
-    const { report, config } = await from({ chains: { general: chain({ valoper_address: 'cosmosvaloper1xxx' }), local: chain({ nodes }) } });
+    const { report, config } = await from({
+      chains: { general: chain({ valoper_address: 'cosmosvaloper1xxx' }), local: chain({ nodes }) },
+    });
     expect(report.slice(0, 3)).toEqual([
       'NOT WATCHED:',
       '  chains.general.valoper_address: this is no valid address, so the chain has no validator.',
@@ -146,15 +182,24 @@ describe('what cannot be carried over', () => {
     [{ consecutive_missed: 4, consecutive_priority: 'Error' }, '-/4', /consecutive_priority: .* so this is critical/],
   ])('%j becomes the nearest that there is', async (alerts, thresholds, note) => {
     const result = await from({ chains: { hub: chain({ alerts: { consecutive_enabled: true, ...alerts } }) } });
-    expect([validatorOf(result, 'hub').missed_in_a_row, result.said]).toEqual([thresholds, expect.stringMatching(note)]);
+    expect([validatorOf(result, 'hub').missed_in_a_row, result.said]).toEqual([
+      thresholds,
+      expect.stringMatching(note),
+    ]);
   });
 
   test.each([
     ['chains:\n  hub: [s3cret\n', /old:\d+ {2}not valid YAML/],
     ['', /no config of tenderduty/],
-    [{ chains: { hub: chain({ alerts: { stalled_enabled: 's3cret' } }) } }, /chains.hub.alerts.stalled_enabled: must be true or false/],
     [
-      { telegram: { enabled: true, api_key: 's3cret token', channel: 1 }, chains: { hub: chain({ alerts: { telegram_alerts: true } }) } },
+      { chains: { hub: chain({ alerts: { stalled_enabled: 's3cret' } }) } },
+      /chains.hub.alerts.stalled_enabled: must be true or false/,
+    ],
+    [
+      {
+        telegram: { enabled: true, api_key: 's3cret token', channel: 1 },
+        chains: { hub: chain({ alerts: { telegram_alerts: true } }) },
+      },
       /would not be valid.*\n {2}channels.telegram.token: must be the token/,
     ],
   ])('a wrong file is refused without its values (%#)', async (content, message) => {

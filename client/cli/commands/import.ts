@@ -27,7 +27,8 @@ export async function importConfig(options: ImportOptions, tool: Tool, path: str
     throw new UsageError('Only missed-blocks-checker has subscriptions.');
   if ((cc ?? options.password) !== undefined && tool !== 'tenderduty')
     throw new UsageError('--cc and --password are for tenderduty.');
-  if (file !== undefined && existsSync(file)) throw new UsageError(`${file} exists, and is left as it is. Name a new file.`);
+  if (file !== undefined && existsSync(file))
+    throw new UsageError(`${file} exists, and is left as it is. Name a new file.`);
 
   // Wherever the config is saved, it must find the subscriptions.
   const dataDir = options.dataDir ?? (options.subscriptions && options.config === undefined ? 'data' : undefined);
@@ -39,11 +40,15 @@ export async function importConfig(options: ImportOptions, tool: Tool, path: str
   const environment = environmentFile(secrets);
   const said = [...report];
   if (options.subscriptions && subscriptions) {
-    said.push(...(await copy(await subscriptions(), options.config === undefined ? config : await readWhereabouts(options))));
+    said.push(
+      ...(await copy(await subscriptions(), options.config === undefined ? config : await readWhereabouts(options))),
+    );
   }
   if (file !== undefined) {
     writeSecrets(file, environment);
-    said.push(`Wrote ${count(Object.keys(secrets).length, 'secret')} to ${file}. nightduty needs them in its environment.`);
+    said.push(
+      `Wrote ${count(Object.keys(secrets).length, 'secret')} to ${file}. nightduty needs them in its environment.`,
+    );
   }
   print(options, { config: yaml, report: said }, [yaml.trimEnd()]);
   process.stderr.write(said.map((line) => `${line}\n`).join(''));

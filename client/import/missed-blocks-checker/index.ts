@@ -7,7 +7,18 @@ import { LIMITS } from '../../../config/limits';
 import { GENERAL } from '../../../config/names';
 import { messageOf, oneLine } from '../../../config/text';
 import { awayFrom, labelsOf } from '../compat';
-import { atMost, type ChainDraft, type ChannelDraft, channelsOf, type Draft, Names, ownSettings, type Place, type Subject, type Use } from '../draft';
+import {
+  atMost,
+  type ChainDraft,
+  type ChannelDraft,
+  channelsOf,
+  type Draft,
+  Names,
+  ownSettings,
+  type Place,
+  type Subject,
+  type Use,
+} from '../draft';
 import type { Entry } from '../entry';
 import { type Input, readText } from '../input';
 import { writeDuration } from '../layout';
@@ -21,7 +32,9 @@ const USUAL_BLOCK_TIME = 6 * SECOND;
 export function readMissedBlocksChecker({ path }: Place, input: Input): Draft {
   const top = input.add(parseToml(readText(path), path));
   top.at('log').leave("nightduty's log is plain text on stderr, at one level");
-  const database = top.at('database').leave('nightduty has a database of its own. --subscriptions copies the subscriptions to it');
+  const database = top
+    .at('database')
+    .leave('nightduty has a database of its own. --subscriptions copies the subscriptions to it');
   const [names, chains, uses] = [new Names(GENERAL), new Map<string, ChainDraft>(), [] as Use[]];
   const destinations: Destinations = new Map();
   const served = top.at('metrics').leave('it is switched off');
@@ -29,7 +42,8 @@ export function readMissedBlocksChecker({ path }: Place, input: Input): Draft {
   const compat = { metrics, labels: {} as Labels, pretty_names: {} as Labels };
 
   const written = top.at('chains').items();
-  if (written.length > LIMITS.chains) throw top.at('chains').fault(`holds too many chains: the limit is ${LIMITS.chains}.`);
+  if (written.length > LIMITS.chains)
+    throw top.at('chains').fault(`holds too many chains: the limit is ${LIMITS.chains}.`);
   for (const entry of written) {
     const given = entry.at('name').text();
     if (given === undefined) throw entry.at('name').fault('is required.');
@@ -78,7 +92,7 @@ function chainOf(chain: Entry): ChainDraft {
     intervals: OWN_PACE,
     pagination: OWN_PACE,
     'fetcher-type': 'queries go by RPC, and by REST where that is closed',
-    'consumer-validator-prefix': "validators go by their addresses on the provider",
+    'consumer-validator-prefix': 'validators go by their addresses on the provider',
     'consumer-soft-opt-out': IGNORED,
     'consumer-chain-id': 'nightduty finds the consumer id itself',
   });
@@ -95,7 +109,10 @@ function chainOf(chain: Entry): ChainDraft {
 
 function nodesOf(rpcs: Entry, rests: Entry): Subject[] {
   const rest = rests.leave('a node has one REST port, and there are more of these than of RPC endpoints').items();
-  return atMost(rpcs.items(), LIMITS.nodesPerChain).map((rpc, index) => ({ rpc: rpc.text(), rest: rest[index]?.text() }));
+  return atMost(rpcs.items(), LIMITS.nodesPerChain).map((rpc, index) => ({
+    rpc: rpc.text(),
+    rest: rest[index]?.text(),
+  }));
 }
 
 function providerOf(chain: Entry): object | undefined {
@@ -103,7 +120,8 @@ function providerOf(chain: Entry): object | undefined {
   for (const key of keys) chain.at(key).leave('the chain is no consumer');
   if (!chain.at('consumer').flag()) return undefined;
   const [id, rpcs, rests] = [chain.at(keys[0]), chain.at(keys[1]), chain.at(keys[2])];
-  if (rpcs.isEmpty) throw rpcs.fault("is required: nightduty needs the provider's RPC port, also beside its REST port.");
+  if (rpcs.isEmpty)
+    throw rpcs.fault("is required: nightduty needs the provider's RPC port, also beside its REST port.");
   // Without names, a provider behind the same host as its consumer would share a name with it.
   const nodes = nodesOf(rpcs, rests).map((node, index) => ({ name: `provider-${index + 1}`, ...node }));
   return { consumer_id: id.text(), nodes };
@@ -115,7 +133,8 @@ function explorerOf(explorer: Entry): string | undefined {
   const mintscan = explorer.at('mintscan-prefix').text();
   if (mintscan) return `https://mintscan.io/${mintscan}/validators/{address}`;
   const ping = explorer.at('ping-prefix').text();
-  if (ping) return `${(explorer.at('ping-host').text() ?? 'https://ping.pub').replace(/\/$/, '')}/${ping}/staking/{address}`;
+  if (ping)
+    return `${(explorer.at('ping-host').text() ?? 'https://ping.pub').replace(/\/$/, '')}/${ping}/staking/{address}`;
   // The second spelling is that of its own example.
   return explorer.at('validator-link-pattern', 'validator-page-pattern').text()?.replace('%s', '{address}');
 }
@@ -126,7 +145,12 @@ function wholeSetOf(chain: Entry): object | true {
   const isSpaced = (interval.number() ?? 0) > 1;
   if (isSpaced) interval.change('`min_interval` is a time, reckoned at 6 s a block');
   const settings = {
-    groups: some(chain.at('thresholds').items().map((bound) => bound.number())),
+    groups: some(
+      chain
+        .at('thresholds')
+        .items()
+        .map((bound) => bound.number()),
+    ),
     emoji_worse: some(chain.at('emoji-start').texts()),
     emoji_better: some(chain.at('emoji-end').texts()),
     min_interval: isSpaced ? writeDuration(threshold(interval, 'duration', USUAL_BLOCK_TIME)) : undefined,
@@ -136,16 +160,18 @@ function wholeSetOf(chain: Entry): object | true {
 }
 
 function chatsOf(chain: Entry): ChannelDraft[] {
-  return Object.entries({ telegram: ['token', 'chat'], discord: ['token', 'guild', 'channel'] }).flatMap(([type, keys]) => {
-    const chat = chain.at(type);
-    if (chat.isEmpty) return [];
-    const values = keys.map((key) => [key, chat.at(key).text()] as const);
-    if (values.some(([, value]) => value === undefined || value === '0')) {
-      chat.drop(`it was off, since it lacks one of ${keys.join(', ')}`);
-      return [];
-    }
-    const admins = type === 'telegram' ? chat.at('admins').texts() : [];
-    if (admins.length > 0) chat.at('admins').change('others in the chat may now ask about the set and subscribe too');
-    return { type, ...Object.fromEntries(values), commands: true, admins, public: true };
-  });
+  return Object.entries({ telegram: ['token', 'chat'], discord: ['token', 'guild', 'channel'] }).flatMap(
+    ([type, keys]) => {
+      const chat = chain.at(type);
+      if (chat.isEmpty) return [];
+      const values = keys.map((key) => [key, chat.at(key).text()] as const);
+      if (values.some(([, value]) => value === undefined || value === '0')) {
+        chat.drop(`it was off, since it lacks one of ${keys.join(', ')}`);
+        return [];
+      }
+      const admins = type === 'telegram' ? chat.at('admins').texts() : [];
+      if (admins.length > 0) chat.at('admins').change('others in the chat may now ask about the set and subscribe too');
+      return { type, ...Object.fromEntries(values), commands: true, admins, public: true };
+    },
+  );
 }

@@ -20,7 +20,9 @@ const QUERY = `SELECT chain, reporter, operator_address, user_name, user_id FROM
 /** The Cosmos Hub is the provider of every public consumer chain. */
 const PROVIDER_PREFIX = 'cosmosvaloper';
 
-const text = z.unknown().transform((value) => (typeof value === 'string' || typeof value === 'number' ? String(value) : ''));
+const text = z
+  .unknown()
+  .transform((value) => (typeof value === 'string' || typeof value === 'number' ? String(value) : ''));
 const row = z.object({ chain: text, reporter: text, operator_address: text, user_name: text, user_id: text });
 
 export async function readSubscriptions(
@@ -30,7 +32,8 @@ export async function readSubscriptions(
   channels: Draft['channels'],
 ): Promise<Subscribed> {
   const rows = z.array(row).parse(await readRows(database, configPath));
-  if (rows.length > MOST_ROWS) throw database.fault(`holds too many subscriptions: the limit is ${formatNumber(MOST_ROWS)}.`);
+  if (rows.length > MOST_ROWS)
+    throw database.fault(`holds too many subscriptions: the limit is ${formatNumber(MOST_ROWS)}.`);
   const subscriptions: Subscription[] = [];
   const [left, report] = [[] as string[], new Set<string>()];
   for (const { chain: name, reporter, operator_address, user_name, user_id } of rows) {
@@ -43,12 +46,14 @@ export async function readSubscriptions(
     else if (!/^\d{1,20}$/.test(user_id)) left.push(`${where}: the subscriber is no user, and cannot be mentioned`);
     else {
       const isRespelled = address.prefix === prefix?.text();
-      if (isRespelled) report.add(`The subscriptions on ${chain} now name validators by their ${PROVIDER_PREFIX} addresses.`);
+      if (isRespelled)
+        report.add(`The subscriptions on ${chain} now name validators by their ${PROVIDER_PREFIX} addresses.`);
       const validator = bech32Of(isRespelled ? PROVIDER_PREFIX : address.prefix, address.hex);
       subscriptions.push({ channel, chain, validator, user_id, user_name: oneLine(user_name, 32) });
     }
   }
-  for (const [why, { length }] of groupBy(left, (one) => one)) report.add(`Not copied: ${count(length, 'subscription')} ${why}.`);
+  for (const [why, { length }] of groupBy(left, (one) => one))
+    report.add(`Not copied: ${count(length, 'subscription')} ${why}.`);
   return { subscriptions, report: [...report] };
 }
 

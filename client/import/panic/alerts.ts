@@ -91,12 +91,15 @@ export function rulesOf({ base, alerts }: Chain, known: RuleSet, roles: Role[]):
     const name = alert.name.toLowerCase();
     const [pattern, role] = patternOf(name, table);
     const targets = pattern === undefined ? [] : (table[pattern] ?? []).filter((rule) => rule in known);
-    if (pattern === undefined) alert.entry.drop(`nightduty knows no alert "${oneLine(name, 60)}" on this type of chain`);
+    if (pattern === undefined)
+      alert.entry.drop(`nightduty knows no alert "${oneLine(name, 60)}" on this type of chain`);
     else if (targets.length === 0 || !roles.includes(role)) alert.entry.drop('the chain has nothing that it is about');
     else {
       for (const rule of targets) rules[role][rule] = overrideOf(alert, rule, known[rule] as RuleSettings);
       if (base === 'substrate' && pattern === '*_is_syncing')
-        alert.entry.change('the thresholds are those of `node_behind`. A node that says it is syncing is `node_syncing`');
+        alert.entry.change(
+          'the thresholds are those of `node_behind`. A node that says it is syncing is `node_syncing`',
+        );
     }
   }
   return rules;
@@ -109,7 +112,11 @@ function patternOf(name: string, table: Table): [string | undefined, Role] {
   return [Object.hasOwn(table, pattern) && pattern !== name ? pattern : undefined, role];
 }
 
-function overrideOf(alert: Alert, rule: string, { unit, lowerIsWorse, ...defaults }: RuleSettings): RuleOverride | undefined {
+function overrideOf(
+  alert: Alert,
+  rule: string,
+  { unit, lowerIsWorse, ...defaults }: RuleSettings,
+): RuleOverride | undefined {
   const { entry } = alert;
   if (entry.at('enabled').flag() === false) {
     entry.leave('the alert is switched off');
@@ -127,14 +134,21 @@ function overrideOf(alert: Alert, rule: string, { unit, lowerIsWorse, ...default
   const levels = LEVELS.filter((level) => alert.setting(level, 'enabled').flag());
   if (levels.length === 0) return OFF;
   if (rule === 'no_heartbeat' || rule === 'not_authoring') {
-    entry.drop('a time in seconds would page for a healthy validator, so `no_heartbeat` and `not_authoring` keep their defaults');
+    entry.drop(
+      'a time in seconds would page for a healthy validator, so `no_heartbeat` and `not_authoring` keep their defaults',
+    );
     return undefined;
   }
 
   const override: RuleOverride = { enabled: true, warning: null, critical: null };
-  for (const level of levels) override[level] = threshold(alert.setting(level, 'threshold'), unit, unit === 'duration' ? SECOND : 1);
+  for (const level of levels)
+    override[level] = threshold(alert.setting(level, 'threshold'), unit, unit === 'duration' ? SECOND : 1);
   const { warning, critical } = override;
-  if (typeof warning === 'number' && typeof critical === 'number' && (lowerIsWorse ? warning < critical : warning > critical)) {
+  if (
+    typeof warning === 'number' &&
+    typeof critical === 'number' &&
+    (lowerIsWorse ? warning < critical : warning > critical)
+  ) {
     alert.setting('warning', 'threshold').drop('it would be reached after critical');
     override.warning = null;
   }

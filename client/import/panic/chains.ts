@@ -34,17 +34,22 @@ function stakingOn({ base }: Chain, monitored: Entry[]): Watched {
   const [names, roles, validators] = [new Names(), new Map<Subject, Role>(), [] as Subject[]];
   // Among nodes that have a block, the earlier in the list is asked.
   const isSource = (node: Entry): number => Number(node.at('use_as_data_source').flag() ?? true);
-  for (const node of atMost(monitored.toSorted((a, b) => isSource(b) - isSource(a)), LIMITS.nodesPerChain)) {
+  for (const node of atMost(
+    monitored.toSorted((a, b) => isSource(b) - isSource(a)),
+    LIMITS.nodesPerChain,
+  )) {
     node.leaveKeys({
       is_archive_node: 'nightduty finds out which heights a node has',
       governance_addresses: 'nightduty does not say who has voted on a Substrate chain',
     });
-    if (!isSource(node)) node.at('use_as_data_source').change('the node goes last, and is asked when the others cannot answer');
+    if (!isSource(node))
+      node.at('use_as_data_source').change('the node goes last, and is asked when the others cannot answer');
     const isValidator = node.at('is_validator').flag() ?? false;
     const address = node.at(isCosmos ? 'operator_address' : 'stash_address').leave('the node is no validator');
     const rpc = node.at(isCosmos ? 'tendermint_rpc_url' : 'node_ws_url').text();
     const name = nameOf(node, names);
-    if (isValidator && !address.isEmpty) validators.push({ address: address.text(), ...(isCosmos ? { node: rpc && name } : { name }) });
+    if (isValidator && !address.isEmpty)
+      validators.push({ address: address.text(), ...(isCosmos ? { node: rpc && name } : { name }) });
     if (rpc === undefined) {
       node.leave('a node needs its RPC port');
       node.at('name').giveUp('the node has no address for its RPC port');
@@ -53,8 +58,8 @@ function stakingOn({ base }: Chain, monitored: Entry[]): Watched {
     roles.set({ name, rpc, ...(isCosmos && cosmosPortsOf(node)) }, isValidator ? 'validator' : 'node');
   }
   // A validator may have a spare node.
-  const distinct = [...groupBy(validators, ({ address }) => String(address).toLowerCase()).values()].map(([first, spare]) =>
-    spare ? { ...first, node: undefined } : first,
+  const distinct = [...groupBy(validators, ({ address }) => String(address).toLowerCase()).values()].map(
+    ([first, spare]) => (spare ? { ...first, node: undefined } : first),
   );
   const networks = monitored.map((node) => node.at('monitor_network').flag() ?? true);
   return {
@@ -75,11 +80,15 @@ function cosmosPortsOf(node: Entry): Subject {
 
 function chainlinkOn({ evmNodes, contracts }: Chain, monitored: Entry[]): Watched {
   const names = new Names();
-  const watched = atMost(evmNodes.filter((node) => isMonitored(node, 'monitor_node', 'monitor')), LIMITS.nodesPerChain);
+  const watched = atMost(
+    evmNodes.filter((node) => isMonitored(node, 'monitor_node', 'monitor')),
+    LIMITS.nodesPerChain,
+  );
   const nodes: Subject[] = watched.map((node) => ({ name: nameOf(node, names), rpc: node.at('node_http_url').text() }));
   const chainlink = atMost(monitored, LIMITS.chainlinkNodesPerChain).flatMap((node): Subject[] => {
     const urls = node.at('node_prometheus_urls');
-    if (isMonitored(node, 'monitor_prometheus') && !urls.isEmpty) return [{ name: nameOf(node, names) ?? names.take('chainlink'), metrics: listIn(urls) }];
+    if (isMonitored(node, 'monitor_prometheus') && !urls.isEmpty)
+      return [{ name: nameOf(node, names) ?? names.take('chainlink'), metrics: listIn(urls) }];
     node.drop('a Chainlink node is known by its metrics, and PANIC was not reading them');
     return [];
   });
@@ -92,7 +101,9 @@ function chainlinkOn({ evmNodes, contracts }: Chain, monitored: Entry[]): Watche
   const directories = [
     ...contracts.map((one) => [one.at('weiwatchers_url', 'url'), one.at('monitor_contracts', 'monitor')] as const),
     ...monitored.map((one) => [one.at('weiwatchers_url'), one.at('monitor_contracts')] as const),
-  ].flatMap(([url, isOn]) => (isOn.flag() === false || chainlink.length === 0 ? void url.leave(NOT_MONITORED) : url) ?? []);
+  ].flatMap(
+    ([url, isOn]) => (isOn.flag() === false || chainlink.length === 0 ? void url.leave(NOT_MONITORED) : url) ?? [],
+  );
   const [directory, ...others] = directories.filter((url) => url.text() !== undefined);
   for (const other of others) if (other.text() !== directory?.text()) other.drop('a chain has one directory of feeds');
   directory?.change("Chainlink's own list has moved. docs/evm.md gives the new address");
@@ -119,6 +130,8 @@ export function reposOn({ repos }: Chain): Subject[] {
     .map(({ entry, service }) => {
       const name = entry.at('repo_name', 'name').text()?.replace(/\/$/, '') ?? '';
       const namespace = entry.at('repo_namespace', 'namespace').leave('GitHub has the owner in the name');
-      return { [service]: service === 'github' || name.includes('/') ? name : `${namespace.text() ?? 'library'}/${name}` };
+      return {
+        [service]: service === 'github' || name.includes('/') ? name : `${namespace.text() ?? 'library'}/${name}`,
+      };
     });
 }

@@ -20,7 +20,8 @@ const KEYS: Record<ChannelType, (channel: Entry) => Record<string, unknown>> = {
   email(channel) {
     const [username, password] = [channel.at('username').text(), channel.at('password').leave('there is no username')];
     // PANIC turns TLS on only in order to log in, and its port 0 is 25.
-    if (username === undefined) channel.at('smtp').change('mail goes without TLS, as it did. Remove `tls: off` if the server has it');
+    if (username === undefined)
+      channel.at('smtp').change('mail goes without TLS, as it did. Remove `tls: off` if the server has it');
     return {
       host: channel.at('smtp').text(),
       port: channel.at('port').number() || 25,
@@ -61,7 +62,12 @@ export function channelsOf(written: Channel[], chains: Map<string, string>): Dra
     }
     const name = entry.at('channel_name', 'name');
     const isAll = severities?.length === SEVERITIES.length;
-    return [[names.take(name.text() ?? type, name), { type, ...keys, severities: isAll ? undefined : severities, chains: served }]];
+    return [
+      [
+        names.take(name.text() ?? type, name),
+        { type, ...keys, severities: isAll ? undefined : severities, chains: served },
+      ],
+    ];
   });
   return new Map(channels);
 }

@@ -14,7 +14,14 @@ import { readFolder } from './ini';
 import { readExport } from './mongo';
 import type { Chain, Setup } from './setup';
 
-const OF_NETWORK = ['new_proposal', 'proposal_concluded', 'new_referendum', 'referendum_concluded', 'grandpa_stalled', 'not_voted'];
+const OF_NETWORK = [
+  'new_proposal',
+  'proposal_concluded',
+  'new_referendum',
+  'referendum_concluded',
+  'grandpa_stalled',
+  'not_voted',
+];
 
 /** PANIC finds these by the heights of its nodes. */
 const OF_CHAIN = ['chain_halted', 'finality_stalled'];
@@ -32,12 +39,16 @@ export function readPanic({ path }: Place, input: Input): Draft {
       chains.set(name, chainOf(chain, watched));
       byId.set(chain.id, name);
       if (chain.base === 'substrate')
-        input.remark(`${name}: if this is Polkadot or Kusama, add \`asset_hub\`. Staking and governance have moved there, and PANIC had no address for it.`);
+        input.remark(
+          `${name}: if this is Polkadot or Kusama, add \`asset_hub\`. Staking and governance have moved there, and PANIC had no address for it.`,
+        );
       continue;
     }
     // Hosts and repositories can do without their chain.
     const [own, followed] = [hostsOn(chain, generalNames), reposOn(chain)];
-    const { all: rules } = rulesOf(chain, own.length > 0 ? typeOf(registry.probes, { type: 'host' }).rules : {}, ['all']);
+    const { all: rules } = rulesOf(chain, own.length > 0 ? typeOf(registry.probes, { type: 'host' }).rules : {}, [
+      'all',
+    ]);
     hosts.push(...own.map((host) => ({ ...host, rules })));
     repos.push(...followed);
     if (own.length + followed.length > 0) byId.set(chain.id, GENERAL);
@@ -53,7 +64,9 @@ function setupAt(path: string, input: Input): Setup {
   if (!isFolder(path)) return readExport(path, input);
   const folder = panicFolderIn(path);
   if (folder !== undefined) return readFolder(folder, input);
-  throw new ConfigError([`${path} has none of PANIC's INI files. From 1.3 on, export its MongoDB: see docs/switching.md.`]);
+  throw new ConfigError([
+    `${path} has none of PANIC's INI files. From 1.3 on, export its MongoDB: see docs/switching.md.`,
+  ]);
 }
 
 function distinct(repos: Subject[]): Subject[] {

@@ -59,20 +59,18 @@ function chainOf(entry: Entry, base: Base): Chain {
     if (service === undefined) repo.drop('it is on neither GitHub nor Docker Hub');
     return service ? { entry: repo, service } : [];
   });
-  const alerts = ['threshold_alerts', 'time_window_alerts', 'severity_alerts'].flatMap(records).map(
-    (alert): Alert => ({
-      entry: leaveBookkeeping(alert, ['name', 'group', 'adornment', 'adornment_time', 'adornment_threshold']),
-      name: alert.at('value').text() ?? '',
-      setting: (level, key) => record(alert.at(level)).at(key),
-      severity: () => nameOf(SEVERITIES, alert.at('type')),
-    }),
-  );
+  const alerts = ['threshold_alerts', 'time_window_alerts', 'severity_alerts'].flatMap(records).map((alert): Alert => ({
+    entry: leaveBookkeeping(alert, ['name', 'group', 'adornment', 'adornment_time', 'adornment_threshold']),
+    name: alert.at('value').text() ?? '',
+    setting: (level, key) => record(alert.at(level)).at(key),
+    severity: () => nameOf(SEVERITIES, alert.at('type')),
+  }));
   return {
     entry,
     id: entry.at('_id').text()?.toLowerCase() ?? '',
     name: record(entry.at('sub_chain')).at('name').text() ?? base,
     base,
-    nodes: records('nodes'),
+    nodes: records('nodes').map(withKeysOfAnyNode),
     evmNodes: records('evm_nodes'),
     systems: records('systems'),
     contracts: records('contract'),
@@ -81,11 +79,19 @@ function chainOf(entry: Entry, base: Base): Chain {
   };
 }
 
+/** A node has the keys of every base chain, and those of the others are empty. */
+function withKeysOfAnyNode(node: Entry): Entry {
+  for (const key of node.members()) if (key.isEmpty) key.leave('it is empty');
+  return node;
+}
+
 /** One array, or documents one after the other, each on a line or not. */
 function documentsIn(text: string, path: string): unknown[] {
   const documents: unknown[] = [];
   const fault = (offset: number): ConfigError =>
-    new ConfigError([`${path}:${text.slice(0, offset).split('\n').length}  not valid JSON. Export it again with mongoexport.`]);
+    new ConfigError([
+      `${path}:${text.slice(0, offset).split('\n').length}  not valid JSON. Export it again with mongoexport.`,
+    ]);
   let [start, depth, isInText] = [0, 0, false];
   for (let at = 0; at < text.length; at += 1) {
     const character = text.charAt(at);
@@ -105,8 +111,8 @@ function documentsIn(text: string, path: string): unknown[] {
   return documents.flat();
 }
 
-/** Extended JSON wraps an id, a date or a number, as in `{ "$oid": "…" }`. */
+/** Extended JSON wraps an id, a date or a number, as in `{ "$oid": "…" }`. A null stands for a key that is not used. */
 function unwrapped(_: string, value: unknown): unknown {
   const [only, ...others] = isMapping(value) ? Object.entries(value) : [];
-  return only && others.length === 0 && /^\$(oid|date|number\w+)$/.test(only[0]) ? only[1] : value;
+  return only && others.length === 0 && /^\$(oid|date|number\w+)$/.test(only[0]) ? only[1] : (value ?? undefined);
 }

@@ -28,14 +28,24 @@ const WITHOUT_RULE: Record<string, { reason: string; keys: string[] }> = {
     reason: `${NO_PRICES}. Give \`unclaimed_rewards\` a threshold in coins`,
     keys: ['unclaimed_rewards_threshold_in_fiat_currency'],
   },
-  consecutive_missed_exclude_preactions: { reason: 'a block that the chain counts as missed counts here too', keys: [] },
+  consecutive_missed_exclude_preactions: {
+    reason: 'a block that the chain counts as missed counts here too',
+    keys: [],
+  },
 };
 
 /** For a node without `alert_if_down`. */
 export const SILENT_NODE: RuleOverrides = Object.fromEntries(
-  ['node_down', 'node_syncing', 'node_stuck', 'node_behind', 'peers_low', 'wrong_chain', 'source_unreadable', 'upgrade_missed'].map(
-    (rule) => [rule, OFF],
-  ),
+  [
+    'node_down',
+    'node_syncing',
+    'node_stuck',
+    'node_behind',
+    'peers_low',
+    'wrong_chain',
+    'source_unreadable',
+    'upgrade_missed',
+  ].map((rule) => [rule, OFF]),
 );
 
 /** `defaults` is the `default_alert_config` of the fork, and empty for the original. */
@@ -56,7 +66,10 @@ export function rulesOf(top: Entry, alerts: Entry, defaults: Entry): RuleOverrid
   const downFor = threshold(top.at('node_down_alert_minutes'), 'duration', MINUTE);
   const downLevel = levelOf(top.at('node_down_alert_severity'), 'critical');
   const ofForkOnly: [string, () => RuleOverrides][] = [
-    ['consecutive_empty_enabled', () => ({ empty_proposals: counted('consecutive_empty', 'consecutive_empty', 'blocks', 'warning') })],
+    [
+      'consecutive_empty_enabled',
+      () => ({ empty_proposals: counted('consecutive_empty', 'consecutive_empty', 'blocks', 'warning') }),
+    ],
     ['governance_alerts', () => governanceRules(isOn('governance_alerts'), top)],
     ['stake_change_alerts', () => ({ stake_changed: stakeRule(setting) })],
   ];
@@ -103,7 +116,10 @@ function governanceRules(isOn: boolean, top: Entry): RuleOverrides {
   const hours = top.at('governance_alerts_reminder_interval').leave('its alert is switched off');
   if (!isOn) return { not_voted: OFF, new_proposal: OFF, proposal_concluded: OFF };
   const repeat = hours.number() ? Math.max(MINUTE, threshold(hours, 'duration', HOUR)) : 6 * HOUR;
-  if (!hours.isEmpty) hours.change('reminders are sent only while an incident is critical. Give `not_voted` a critical threshold to get them');
+  if (!hours.isEmpty)
+    hours.change(
+      'reminders are sent only while an incident is critical. Give `not_voted` a critical threshold to get them',
+    );
   // Longer than any voting period, so that it fires when voting begins.
   return { not_voted: { ...at('warning', 365 * DAY), repeat } };
 }
@@ -112,6 +128,7 @@ function stakeRule(setting: Setting): RuleOverride {
   const shares = [setting('stake_change_drop_threshold'), setting('stake_change_increase_threshold')];
   if (!setting('stake_change_alerts').flag()) return OFF;
   const percents = shares.map((share) => threshold(share, 'percent', 100));
-  for (const share of shares) share.change('the smaller of the two holds in both directions, for the change within a day');
+  for (const share of shares)
+    share.change('the smaller of the two holds in both directions, for the change within a day');
   return at('warning', Math.min(...percents));
 }

@@ -53,11 +53,13 @@ function useOf(type: string, { chain, top, alerts, defaults, mildest }: Routing)
   const channel: ChannelDraft = { type, ...Object.fromEntries(credentials.map(([key, entry]) => [key, entry.text()])) };
   if (type === 'webhook') credentials[0]?.[1].change("it gets nightduty's JSON, which docs/interface.md shows");
   else if (type !== 'pagerduty') channel.mentions = mentionsOf(type, mentions);
-  if (type === 'slack' && /^(critical|warning)$/i.test(floor.text() ?? '')) floor.change('the fork ignored it for Slack, and it now holds');
+  if (type === 'slack' && /^(critical|warning)$/i.test(floor.text() ?? ''))
+    floor.change('the fork ignored it for Slack, and it now holds');
   // A pager that took everything must not begin to ring for each new proposal.
   const least = leastOf(floor) ?? (type === 'pagerduty' ? mildest : 'info');
   if (least !== 'info') channel.severities = SEVERITIES.filter((one) => rank(one) >= rank(least)).reverse();
-  const isOwn = credentials.some(([, entry]) => entry === own.at(entry.key)) || floor !== shared.at(floor.key) && !floor.isEmpty;
+  const isOwn =
+    credentials.some(([, entry]) => entry === own.at(entry.key)) || (floor !== shared.at(floor.key) && !floor.isEmpty);
   return { chain, channel, name: isOwn ? `${type}-${chain}` : type };
 }
 

@@ -27,7 +27,8 @@ export async function readMain({ path, password }: Place, input: Input): Promise
   }
   if (!password) throw new ConfigError([`${name} is encrypted. Put its password in PASSWORD, or give --password.`]);
   const plain = await decrypt(text, password);
-  if (plain === undefined) throw new ConfigError([`${name} cannot be decrypted: the password is wrong, or it is damaged.`]);
+  if (plain === undefined)
+    throw new ConfigError([`${name} cannot be decrypted: the password is wrong, or it is damaged.`]);
   return input.add(parse(plain, name, input));
 }
 

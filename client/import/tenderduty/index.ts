@@ -5,7 +5,17 @@ import { SECOND } from '../../../config/duration';
 import { LIMITS } from '../../../config/limits';
 import { GENERAL } from '../../../config/names';
 import { awayFrom, labelsOf } from '../compat';
-import { atMost, type ChainDraft, channelsOf, type Draft, Names, ownSettings, type Place, type Subject, type Use } from '../draft';
+import {
+  atMost,
+  type ChainDraft,
+  channelsOf,
+  type Draft,
+  Names,
+  ownSettings,
+  type Place,
+  type Subject,
+  type Use,
+} from '../draft';
 import type { Entry } from '../entry';
 import type { Input } from '../input';
 import { writeDuration } from '../layout';
@@ -34,7 +44,8 @@ export async function readTenderduty(place: Place, input: Input): Promise<Draft>
   const [names, chains, uses] = [new Names(GENERAL), new Map<string, ChainDraft>(), [] as Use[]];
 
   const written = readChains(top, place, input);
-  if (written.size > LIMITS.chains) throw top.at('chains').fault(`holds too many chains: the limit is ${LIMITS.chains}.`);
+  if (written.size > LIMITS.chains)
+    throw top.at('chains').fault(`holds too many chains: the limit is ${LIMITS.chains}.`);
   for (const [given, entry] of written) {
     const nodes = nodesOf(entry, given);
     if (nodes.length === 0) {
@@ -64,7 +75,8 @@ export async function readTenderduty(place: Place, input: Input): Promise<Draft>
     const hasWarnings = Object.values(rules).some((rule) => typeof rule?.warning === 'number');
     uses.push(...usesOf({ chain, top, alerts, defaults, mildest: hasWarnings ? 'warning' : 'critical' }));
   }
-  if (ports?.dashboard) input.remark("nightduty's own dashboard is for this machine only, until you set http.token or http.public.");
+  if (ports?.dashboard)
+    input.remark("nightduty's own dashboard is for this machine only, until you set http.token or http.public.");
   const settings = {
     ...awayFrom(ports?.metrics),
     heartbeat: heartbeatOf(top.at('healthcheck')),
@@ -94,18 +106,23 @@ function heartbeatOf(healthcheck: Entry): object | undefined {
 }
 
 function nodesOf(chain: Entry, name: string): Subject[] {
-  const usable = chain.at('nodes').items().filter((node) => {
-    const isUsable = /^(tcp|https?|wss?):\/\//i.test(node.at('url').text() ?? '');
-    if (!isUsable) node.giveUp('a node needs a url that starts with tcp://, http:// or https://');
-    return isUsable;
-  });
+  const usable = chain
+    .at('nodes')
+    .items()
+    .filter((node) => {
+      const isUsable = /^(tcp|https?|wss?):\/\//i.test(node.at('url').text() ?? '');
+      if (!isUsable) node.giveUp('a node needs a url that starts with tcp://, http:// or https://');
+      return isUsable;
+    });
   const nodes = atMost(usable, LIMITS.nodesPerChain).map((node) => ({
     rpc: node.at('url').text(),
     rules: node.at('alert_if_down').flag() ? undefined : SILENT_NODE,
   }));
   if (nodes.length > 0 || !chain.at('public_fallback').flag()) return nodes;
   const listed = chain.at('chain_name').text() ?? name.toLowerCase();
-  chain.at('nodes').change('a chain needs a node, so it has the proxy of cosmos.directory. Try that with `check --online`');
+  chain
+    .at('nodes')
+    .change('a chain needs a node, so it has the proxy of cosmos.directory. Try that with `check --online`');
   return [{ rpc: `https://rpc.cosmos.directory/${encodeURIComponent(listed)}`, rules: SILENT_NODE }];
 }
 

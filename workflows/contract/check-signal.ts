@@ -118,6 +118,7 @@ const monitorSpec = z.object({
   parent: maybe.text,
   members: z.array(z.object({ id: text, subject: maybe.text, covers: z.array(text).optional() })),
   fingerprint: maybe.text,
+  queues: z.array(text).optional(),
   searchable: z.boolean(),
 });
 
@@ -153,6 +154,7 @@ const SCHEMAS: { [Name in SignalName]: z.ZodType<Signals[Name]> } = {
   apply: z.object({ request: text.max(100), fingerprint: maybe.text, restarted: maybe.flag }),
   repair: z.unknown(),
   assignMonitor: z.object({ spec: monitorSpec, restarted: z.boolean() }),
+  place: z.object({ queues: z.array(text) }),
   assignChannel: z.object({ spec: channelSpec }),
   assignBot: z.object({ spec: z.object({ channels: z.array(channelSpec) }) }),
   retire: z.unknown(),

@@ -28,6 +28,8 @@ export interface Signals {
   repair: unknown;
   /** From the fleet. `restarted` says that time may have passed unwatched. */
   assignMonitor: { spec: MonitorSpec; restarted: boolean };
+  /** From the fleet, when a worker has come or gone. */
+  place: { queues: string[] };
   assignChannel: { spec: ChannelSpec };
   assignBot: { spec: BotSpec };
   retire: unknown;

@@ -38,6 +38,8 @@ export interface MonitorSpec {
   members: Member[];
   /** Identifies the part of the config that the source resolves on the worker. */
   fingerprint?: string;
+  /** Where the source runs, when workers share the monitors: the task queue of one worker, then that of its standby. */
+  queues?: string[];
   /** Whether the namespace has the status search attribute. */
   searchable: boolean;
 }

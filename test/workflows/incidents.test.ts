@@ -215,6 +215,29 @@ describe('what was told already', () => {
     expect(line.news()).toEqual(['0m event missed critical ops', '0m event missed critical ops']);
   });
 
+  test('an open incident does not swallow a second outage whose start the source did not see', () => {
+    const line = new Timeline({ missed: MISSED }).report([missed('critical', { lastWell: 9 })], at(15));
+    line.report([missed('critical', { partial: true })], at(44)).report([], past([32, 45]));
+    expect(line.report([], past([10, 17])).news()).toEqual([
+      '0m firing missed critical ops',
+      '0m resolved missed critical ops',
+      '0m event missed critical ops',
+    ]);
+  });
+
+  test('when such an outage pages, it does so once, and does not hide how bad the first one was', () => {
+    const line = new Timeline({ missed: MISSED }).report([missed('warning', { lastWell: 9 })], at(15));
+    line.report([missed('critical', { partial: true })], at(44));
+    line.report([missed('critical', { lastWell: 31 })], at(45)).report([]);
+    expect(line.news()).toEqual([
+      '0m firing missed warning ops',
+      '0m firing missed critical ops',
+      '0m resolved missed critical ops',
+    ]);
+    expect(line.report([], past([32, 45])).news()).toEqual([]);
+    expect(line.report([], past([10, 25])).news()).toEqual(['0m event missed critical ops']);
+  });
+
   test('heights of a chain that started again are new heights', () => {
     const line = new Timeline({ missed: MISSED }).report([], past([10, 30]));
     expect(line.report([], { ...past([10, 30]), position: { series: 'two', height: 31 } }).news()).toHaveLength(2);

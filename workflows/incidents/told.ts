@@ -8,10 +8,19 @@ const REMEMBERED = 200;
  * Notes the first and the latest height at which an open incident was seen, so that the outages there are not told
  * again as past. The heights between are not claimed: a gap among them may hold an outage of its own.
  */
-export function rememberIncident(ledger: Ledger, { id, finding, peak }: Incident): void {
+export function rememberIncident(ledger: Ledger, incident: Incident): void {
+  const { id, finding, peak } = incident;
   const height = ledger.latest?.position?.height;
   if (height === undefined || peak === undefined) return;
-  const [first, latest] = ledger.told.filter(({ incident }) => incident === id);
+  const own = ledger.told.filter((told) => told.incident === id);
+  if (finding.partial && own[0]) {
+    // What the source did not see begin may be another outage. It is told only if it makes the incident worse, and
+    // from then on the incident is about that one.
+    if (rank(peak) <= rank(own[0].severity)) return;
+    for (const told of own.splice(0)) told.incident = undefined;
+    incident.firstHeight = height;
+  }
+  const [first, latest] = own;
   if (first) first.severity = peak;
   if (latest) Object.assign(latest, { severity: peak, span: [height, height] });
   else remember(ledger, { key: keyOf(finding), severity: peak, span: [height, height], incident: id });

@@ -76,6 +76,8 @@ function callIn(address: string) {
 
 export class Port {
   url = '';
+  /** When the newest block left this port. */
+  announcedAt = 0;
   private readonly connections = [];
   private readonly subscriptions = new Set<{ event: string; client; socket }>();
 
@@ -120,9 +122,6 @@ export class Port {
     this.url = `http://127.0.0.1:${server.address().port}`;
     return this;
   }
-
-  /** When the newest block left this port. */
-  announcedAt = 0;
 
   private announce() {
     // Votes are for the next block, so they come last.

@@ -85,6 +85,7 @@ function validatorOf({
     jailed,
     status: bonded ? BondStatus.BOND_STATUS_BONDED : BondStatus.BOND_STATUS_UNBONDING,
     tokens: `${power}000000`,
+    delegatorShares: `${power}000000${'0'.repeat(18)}`,
     commission: { commissionRates: { rate: String(BigInt(commission) * 10n ** 16n) } },
   });
 }

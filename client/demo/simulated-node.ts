@@ -149,7 +149,7 @@ export class SimulatedNode {
   }
 
   private abciQuery({ path = '', data = '', height: asked }: Params): object {
-    const height = Number(asked) || this.height;
+    const height = Number(asked) > 0 ? Number(asked) : this.height;
     const reply = this.query(path, Buffer.from(data, 'hex'), height);
     const outcome =
       reply instanceof Uint8Array ? { code: 0, log: '', value: Buffer.from(reply).toString('base64') } : reply;

@@ -1,4 +1,4 @@
-// The commands that talk to a running nightduty.
+// The commands that look after an installed nightduty.
 import type { Command } from 'commander';
 import { SECOND } from '../../../config/duration';
 import * as field from '../../../config/fields';
@@ -63,4 +63,22 @@ export function addOperating(program: Command): void {
   )
     .argument('[channel]', 'one channel; all when left out')
     .option('--severity <severity>', 'the severity to send it with', parsedBy(field.severity()), 'critical');
+
+  printing(
+    program,
+    'backup',
+    'save all state in one file, without stopping',
+    async () => (await import('../commands/backup.js')).backup,
+  )
+    .argument('[file]', 'a file, a folder for one that is named by the time, or - for stdout (default: this folder)')
+    .option('--force', 'replace the file if it exists');
+
+  printing(
+    program,
+    'restore',
+    'bring a backup back, while nightduty is stopped',
+    async () => (await import('../commands/backup.js')).restore,
+  )
+    .argument('<file>', 'what `backup` saved, or - for stdin')
+    .option('--force', 'set aside the state that is there, and replace it');
 }

@@ -1,0 +1,11 @@
+temporal: { address: temporal-frontend.temporal:7233, namespace: nightduty }
+database: ${DATABASE_URL}
+http: { listen: '0.0.0.0:8888', token: '${DASHBOARD_TOKEN}' }
+
+channels:
+  ops: { type: webhook, url: '${ALERT_URL}' }
+
+chains:
+  hub:
+    nodes: [http://10.0.0.1:26657, http://10.0.0.2:26657]
+    validators: [cosmosvaloper1…]

@@ -194,8 +194,11 @@ export function readFlag(input: unknown): boolean | undefined {
   return /^(false|no|off|n)$/i.test(String(input)) ? false : undefined;
 }
 
+/** The usual spellings. */
+export const FLAGS = [true, false, 'yes', 'no', 'on', 'off'];
+
 export function flag(): z.ZodType<boolean> {
-  return scalar('true or false', readFlag, { choices: [true, false, 'yes', 'no', 'on', 'off'] });
+  return scalar('true or false', readFlag, { choices: FLAGS });
 }
 
 export function readInteger(input: string, least: number, most: number): number | undefined {

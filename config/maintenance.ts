@@ -73,7 +73,8 @@ const window = field
 
 export const maintenance: z.ZodType<MaintenanceConfig[]> = field
   .list(window, 'windows', LIMITS.maintenanceWindows)
-  .default([]);
+  .default([])
+  .describe('Mutes that are planned ahead.');
 
 export function scheduleOf({ from, to, days, timezone }: MaintenanceConfig, now: number): Schedule {
   const offsets = offsetsOf(timezone, new Date(from.date ?? now).getUTCFullYear());

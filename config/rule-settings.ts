@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { SECOND } from './duration';
 import * as field from './fields';
+import { withForm } from './forms';
 import type { Severity } from './severity';
 
 export const UNITS = ['blocks', 'count', 'coins', 'percent', 'duration', 'number', 'none'] as const;
@@ -55,13 +56,16 @@ function readPercent(text: string): number | undefined {
 }
 
 function orOff(what: string, read: (text: string) => number | undefined): z.ZodType<number | null | undefined> {
-  return field.scalar(`${what}, or off`, (text) => (field.readFlag(text) === false ? null : read(text))).optional();
+  const readOrOff = (text: string): number | null | undefined => (field.readFlag(text) === false ? null : read(text));
+  return field.scalar(`${what}, or off`, readOrOff, { examples: ['off'] }).optional();
 }
 
 /** The fields that keep a rule from being noisy. They may also be set for all rules at once. */
 export function paceShape(): Record<'flapping' | 'limit', z.ZodType<number | null | undefined>> {
   return {
-    flapping: orOff(field.A_DURATION, field.readDuration),
+    flapping: orOff(field.A_DURATION, field.readDuration).describe(
+      'For how long after a recovery a new alert is held back.',
+    ),
     limit: orOff('a number of messages an hour, from 1 to 100', (text) => field.readInteger(text, 1, 100)),
   };
 }
@@ -88,9 +92,11 @@ function schemaOfForm({ unit, lowerIsWorse, within }: RuleSettings): z.ZodType<R
       critical: threshold,
       severity:
         unit === 'none' ? field.severity().optional() : refused('this rule has thresholds. Set warning or critical.'),
-      for: orOff(field.A_DURATION, field.readDuration),
-      clear_after: orOff(field.A_DURATION, field.readDuration),
-      repeat: orOff(field.A_DURATION, (text) => field.readDuration(text, SECOND)),
+      for: orOff(field.A_DURATION, field.readDuration).describe('How long it must hold before it counts.'),
+      clear_after: orOff(field.A_DURATION, field.readDuration).describe('How long it must be well before it ends.'),
+      repeat: orOff(field.A_DURATION, (text) => field.readDuration(text, SECOND)).describe(
+        'The time between reminders while critical.',
+      ),
       ...paceShape(),
       within: within === undefined ? refused('this rule has no span of time.') : field.duration(SECOND).optional(),
     })
@@ -102,22 +108,25 @@ function schemaOfForm({ unit, lowerIsWorse, within }: RuleSettings): z.ZodType<R
       { path: ['warning'], error: 'would be reached after critical. Swap the two, or set warning to off.' },
     )
     .transform((override) => ({ ...override, enabled: true }));
-  const switched = field.scalar('off, or a mapping such as { critical: … }', (text) => {
+  const read = (text: string): RuleOverride | undefined => {
     const enabled = field.readFlag(text);
     return enabled === undefined ? undefined : { enabled };
-  });
+  };
+  const switched = field.scalar('off, or a mapping such as { critical: … }', read, { choices: field.FLAGS });
   return field.chosen<RuleOverride>((input) => (field.isMapping(input) ? fields : switched));
 }
 
 /** The schema of a `rules:` block that may name any rule of `known`. If those are not all, other names are passed over. */
 export function rulesSchema(known: RuleSet, areAll = true): z.ZodType<RuleOverrides> {
-  const shape = Object.entries(known).map(([rule, settings]) => [rule, overrideSchema(settings)] as const);
-  const rules = field.section(Object.fromEntries(shape), 'rule');
+  const shape = Object.fromEntries(Object.entries(known).map(([rule, settings]) => [rule, overrideSchema(settings)]));
+  const rules = field.section(shape, 'rule');
   const onlyKnown = (input: unknown): unknown =>
     field.isMapping(input) && !areAll
       ? Object.fromEntries(Object.entries(input).filter(([rule]) => Object.hasOwn(known, rule.toLowerCase())))
       : input;
-  return z.preprocess(onlyKnown, rules).default({});
+  return withForm({ kind: 'section', shape, noun: 'rule', isOpen: !areAll }, z.preprocess(onlyKnown, rules)).default(
+    {},
+  );
 }
 
 /** Lays overrides on `base`, field by field, the last one winning. Rules that `base` lacks are passed over. */

@@ -93,18 +93,21 @@ class Writer {
       const empty = required.includes(key) ? [] : [{ type: 'null' }];
       return [key, this.shared({ description, anyOf: [this.nodeOf(field), ...empty] })];
     });
-    return this.shared({
-      type: 'object',
-      properties: Object.fromEntries(properties),
-      // An editor offers the required keys all at once, under this title.
-      ...(required.length > 0 && { required, title: required.join(', ') }),
-      additionalProperties: isOpen,
-    });
+    return this.shared(
+      {
+        type: 'object',
+        properties: Object.fromEntries(properties),
+        required: required.length > 0 ? required : undefined,
+        additionalProperties: isOpen,
+      },
+      required.join('_and_') || undefined,
+    );
   }
 
-  private shared(node: Node): Node {
+  /** An editor offers a mapping's required keys all at once, under the name of its definition. */
+  private shared(node: Node, stem = 'part'): Node {
     const text = JSON.stringify(node);
-    const name = this.names.get(text) ?? `part${this.names.size + 1}`;
+    const name = this.names.get(text) ?? (stem in this.definitions ? `${stem}_${this.names.size}` : stem);
     this.names.set(text, name);
     this.definitions[name] = node;
     return { $ref: `#/definitions/${name}` };

@@ -8,7 +8,11 @@ export const PUBLIC_KINDS = ['chain', 'validator', 'repo'];
 
 export function publicNames(monitors: string[]): string[] {
   return [
-    ...new Set(monitors.map((id) => (['temporal', ...PUBLIC_KINDS].includes(id.split('/')[0] ?? '') ? id : 'others'))),
+    ...new Set(
+      monitors.map((id) =>
+        ['temporal', 'database', ...PUBLIC_KINDS].includes(id.split('/')[0] ?? '') ? id : 'others',
+      ),
+    ),
   ];
 }
 

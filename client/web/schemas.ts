@@ -180,6 +180,18 @@ export const status = z.object({
   incidents: z.array(incident),
   mutes: z.array(mute),
   not_ready: z.array(text).describe('Monitors that have not completed a check recently. What is shown of them is old'),
+  workers: z
+    .array(
+      z.object({
+        name: text,
+        started_at: time,
+        config: text.describe('The fingerprint of its config'),
+        config_differs: flag.describe('Its config is not the one in force'),
+        watches: z.array(text).describe('The monitors whose latest check it made'),
+      }),
+    )
+    .optional()
+    .describe('Those that share the monitors. Absent on SQLite'),
   ignored_signals: z.array(z.object({ workflow: text, signal: text, reason: text, at: time })),
 });
 

@@ -125,6 +125,7 @@ describe('from flags', () => {
     const { run, folder } = await scene();
     const cases = [
       [{ rpc: undefined, validator: ['Alice'] }, 'need --rpc'],
+      [{ config: 'http://me:hunter2@127.0.0.1/a.yaml' }, /^init writes a file/],
       [{ rpc: ['nowhere'] }, /^--rpc must be the URL/],
       [{ rpc: [`http://127.0.0.1:${await freePort()}`] }, /connection refused.*--offline/],
       [{ validator: ['Alic'] }, 'Did you mean Alice?'],
@@ -166,7 +167,7 @@ describe('the built command', () => {
       const dialogue = [
         ['RPC port', `${node.url}\r`],
         ['with 300 validators', ''],
-        ['Search', 'ALI'],
+        ['Search', 'ALIC'],
         ['1 match', '\r'],
         [`Is its address ${alice.operator}?`, '\r'],
         ['Where should alerts go?', '\x1b[B\x1b[B\r'],

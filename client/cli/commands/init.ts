@@ -1,9 +1,10 @@
 import { oneLine } from '../../../config/text';
+import { isUrl } from '../../config/remote';
 import { tryChannel } from '../../init/channel';
 import { dataOf, type Draft, parsed } from '../../init/draft';
 import { refuseTaken, writeFiles } from '../../init/files';
 import { draftFromFlags, type InitFlags } from '../../init/flags';
-import { DEFAULT_FILE } from '../config-file';
+import { DEFAULT_FILE, nameOfConfig } from '../config-file';
 import { EXIT, UsageError } from '../exit';
 import type { CommonOptions } from '../program';
 import { print } from '../render';
@@ -18,7 +19,9 @@ async function draftFromQuestions(file: string): Promise<Draft> {
   return (await import('../../init/interview.js')).interview(file);
 }
 
-export async function init({ config: file = DEFAULT_FILE, ...flags }: CommonOptions & InitFlags): Promise<void> {
+export async function init({ config, ...flags }: CommonOptions & InitFlags): Promise<void> {
+  const file = nameOfConfig({ config });
+  if (isUrl(file)) throw new UsageError('init writes a file, and cannot write to a URL. Name one with --config.');
   refuseTaken(file);
   const { test, ...given } = flags;
   const hasFlags = !test || Object.keys(given).length > 0;

@@ -16,7 +16,7 @@ const UNITS: [RegExp, number][] = [
 
 /** Reads `90s`, `1h30m` or `1.5 hours` as milliseconds. A bare number has no unit, so only `0` is accepted. */
 export function parseDuration(text: string): number | undefined {
-  let rest = text.trim().toLowerCase();
+  let rest = text.trim().toLowerCase().replace(/\s+/g, ' ');
   if (rest === '0') return 0;
   let total = 0;
   do {

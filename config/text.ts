@@ -38,10 +38,19 @@ export function codeOf(error: unknown): string | undefined {
   return typeof error === 'object' && error !== null && 'code' in error ? String(error.code) : undefined;
 }
 
-/** Nothing when the text is not JSON. */
+/** `JSON.parse` takes any depth, but `JSON.stringify` and much else run out of stack at a few thousand. */
+const DEEPEST_JSON = 500;
+
+function isWithin(depth: number, value: unknown): boolean {
+  if (typeof value !== 'object' || value === null) return true;
+  return depth > 0 && (Array.isArray(value) ? value : Object.values(value)).every((part) => isWithin(depth - 1, part));
+}
+
+/** Nothing when the text is not JSON, or is nested deeper than any honest reply. */
 export function parseJson(text: string): unknown {
   try {
-    return JSON.parse(text);
+    const value: unknown = JSON.parse(text);
+    return isWithin(DEEPEST_JSON, value) ? value : undefined;
   } catch {
     return undefined;
   }

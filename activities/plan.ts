@@ -8,6 +8,7 @@ import { botId, chainId, channelId, CHECKS_ID, GENERAL_ID, probeId, validatorId 
 import type { BotSpec, ChannelSpec, MaintenanceWindow, MonitorSpec, Route } from '../workflows/contract/specs';
 import { fingerprintOf } from './live-config';
 import { registry, typeOf } from './registry';
+import type { ChecksOptions } from './sources/checks/config';
 import type { MonitorEntry } from './store/monitors';
 
 export interface PlannedMonitor extends MonitorEntry {
@@ -35,6 +36,15 @@ export function plannedBots({ channels }: Config): { id: string; spec: BotSpec }
     bots.set(id, [...(bots.get(id) ?? []), specOf(name, channel)]);
   }
   return [...bots].map(([id, specs]) => ({ id, spec: { channels: specs } }));
+}
+
+/** Each set of checks that some source runs: those built into a chain, and then the user's own. */
+export function plannedChecks({ chains, checks }: Config): { chain: string; options: ChecksOptions }[] {
+  const builtIn = Object.entries(chains).flatMap(([chain, one]) => {
+    const options = typeOf(registry.chains, one).checksOf?.(one.options);
+    return options ? { chain, options } : [];
+  });
+  return checks ? [...builtIn, { chain: GENERAL, options: checks.options as ChecksOptions }] : builtIn;
 }
 
 interface Planning {

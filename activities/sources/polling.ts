@@ -17,6 +17,13 @@ export interface PolledMemory {
   nodes: GroupMemory;
 }
 
+const blankMemory = (series = ''): PolledMemory => ({ series, nodes: {} });
+
+/** What an earlier start has saved. All that a type of chain adds to it must be optional. */
+export function memoryOf<Memory extends PolledMemory>(watch: Watch): Memory {
+  return (watch.saved ?? blankMemory()) as Memory;
+}
+
 export interface PolledSource {
   readonly memory: PolledMemory;
   readonly groups: NodeGroup<Polled>[];
@@ -56,5 +63,5 @@ function startOver({ pool, memory }: NodeGroup<Polled>, watch: Watch): void {
   const series = `${pool.chainId}@${Date.now()}`;
   const was = { chainId: memory.chainId, height: memory.head?.height ?? 0 };
   tell(watch, restartOf(watch.chain, series, pool.chainId, was), { chainId: pool.chainId });
-  watch.startOver({ series, nodes: {} } satisfies PolledMemory);
+  watch.startOver(blankMemory(series));
 }

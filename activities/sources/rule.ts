@@ -9,7 +9,7 @@ import {
   severityOf,
   type Unit,
 } from '../../config/rule-settings';
-import type { Severity } from '../../config/severity';
+import { rank, type Severity } from '../../config/severity';
 import type { Finding, Key, SourceEvent, Values } from '../../workflows/contract/findings';
 
 /** The reading does not say. An open incident stays as it is, and none is opened. */
@@ -176,6 +176,13 @@ export function together(judgements: Judgement[]): Judgement {
     findings: judgements.flatMap(({ findings }) => findings),
     unknown: judgements.flatMap(({ unknown }) => unknown),
   };
+}
+
+/** Tells one fault in many places once, by its worst finding. The incidents that the places had by then stay as they are. */
+export function asOne(findings: Finding[], retell: (worst: Finding) => Finding[]): Judgement {
+  const [worst] = findings.toSorted((a, b) => rank(b.severity) - rank(a.severity));
+  const unknown = findings.map(({ rule: name, subject, item }) => ({ rule: name, subject, item }));
+  return { findings: worst ? retell(worst) : [], unknown };
 }
 
 /** An event before the settings have given it a severity. */

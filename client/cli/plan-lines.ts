@@ -1,6 +1,5 @@
 // The plan of the checks, as `check` shows it.
-import { registry, typeOf } from '../../activities/registry';
-import type { ChecksOptions } from '../../activities/sources/checks/config';
+import { plannedChecks } from '../../activities/plan';
 import type { Outline } from '../../activities/sources/checks/observe';
 import type { Config } from '../../config/config';
 import { GENERAL } from '../../config/names';
@@ -9,21 +8,12 @@ import { table } from './render';
 
 type OfChain = Outline & { chain: string };
 
-export function outlinesOf({ chains, checks }: Config, isOnline: boolean): Promise<OfChain[]> {
-  const all = [
-    ...Object.entries(chains).map(([chain, one]) => ({
-      chain,
-      options: typeOf(registry.chains, one).checksOf?.(one.options),
-    })),
-    { chain: GENERAL, options: checks?.options as ChecksOptions | undefined },
-  ];
-  const outlines = all.flatMap(({ chain, options }) => {
-    if (options === undefined) return [];
-    const outline = import('../../activities/sources/checks/observe.js').then(({ outlineOf }) =>
-      outlineOf(options, isOnline),
-    );
+export function outlinesOf(config: Config, isOnline: boolean): Promise<OfChain[]> {
+  const outlines = plannedChecks(config).map(async ({ chain, options }) => {
+    const { outlineOf } = await import('../../activities/sources/checks/observe.js');
+    const outline = await outlineOf(options, isOnline);
     // A built-in check that has nothing to do is no mistake of the user's.
-    return outline.then((one) => ({ ...one, chain, warnings: chain === GENERAL ? one.warnings : [] }));
+    return { ...outline, chain, warnings: chain === GENERAL ? outline.warnings : [] };
   });
   return Promise.all(outlines);
 }

@@ -2,10 +2,9 @@
 import { SECOND } from '../../../config/duration';
 import { ANY_SUBJECT } from '../../../config/names';
 import { type RuleSet, severityOf } from '../../../config/rule-settings';
-import { rank } from '../../../config/severity';
 import { count, formatNumber } from '../../../config/text';
 import type { Finding, Key, Values } from '../../../workflows/contract/findings';
-import { judge, type Judgement, type Occurrence, type Rule, rule, UNKNOWN } from '../rule';
+import { asOne, judge, type Judgement, type Occurrence, type Rule, rule, together, UNKNOWN } from '../rule';
 import type { CheckOptions } from './config/checks';
 import type { StatisticMemory } from './statistic';
 import type { Result } from './verdicts';
@@ -61,36 +60,28 @@ export function judgeResult(result: Result, subject: string, settings: RuleSet, 
   return judge([ruleOf(result.check)], subject, { ...result, subject }, settings, now);
 }
 
-/** The incidents that single resources had by then stay as they are. `whole` is the subject of the one for all. */
+/** `whole` is the subject of a finding that stands for many resources. */
 export function summedUp({ findings, unknown }: Judgement, whole: string): Judgement {
   const byRule = new Map<string, Finding[]>();
   for (const { rule: name } of findings) byRule.set(name, []);
   for (const finding of findings) byRule.get(finding.rule)?.push(finding);
-  const summed: Judgement = { findings: [], unknown: [...unknown] };
-  for (const [name, all] of byRule) {
-    const [worst] = all.toSorted((a, b) => rank(b.severity) - rank(a.severity));
-    const subjects = [...new Set(all.map(({ subject }) => subject))];
-    if (worst === undefined || subjects.length < MANY) {
-      summed.findings.push(...all);
-      continue;
-    }
+  const summed = together([...byRule].map(([name, all]) => ofRule(name, all, whole)));
+  return { ...summed, unknown: withinReason([...unknown, ...summed.unknown]) };
+}
+
+function ofRule(name: string, findings: Finding[], whole: string): Judgement {
+  const subjects = [...new Set(findings.map(({ subject }) => subject))];
+  if (subjects.length < MANY) return { findings, unknown: [] };
+  return asOne(findings, (worst) => {
     const lines = [
       `${name} fires on ${count(subjects.length, 'resource')}`,
       `among them ${subjects.slice(0, 10).join(', ')}`,
       ...worst.lines.slice(0, 2),
     ];
     const recovery = `${name} fires on fewer than ${MANY} resources`;
-    summed.findings.push({
-      ...worst,
-      subject: whole,
-      item: 'many resources',
-      lines,
-      recovery,
-      values: { resources: subjects.length },
-    });
-    summed.unknown.push(...all.map(({ subject, item }) => ({ rule: name, subject, item })));
-  }
-  return { ...summed, unknown: withinReason(summed.unknown) };
+    const values = { resources: subjects.length };
+    return [{ ...worst, subject: whole, item: 'many resources', lines, recovery, values }];
+  });
 }
 
 /** A report has to fit a signal. Beyond that, a rule that is unknown for many holds all its incidents as they are. */

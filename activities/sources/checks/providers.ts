@@ -29,7 +29,7 @@ export interface Surroundings {
   figures: Figures;
   /** By provider. */
   logs: Record<string, LogMemory>;
-  watch: Pick<Watch, 'signal' | 'afterSave'>;
+  watch: Pick<Watch, 'afterSave'>;
   portOf(current: () => ProviderPlan): Port;
   onChange(): void;
   /** A fault of our own. */

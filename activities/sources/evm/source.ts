@@ -1,6 +1,6 @@
 import { chainId } from '../../../workflows/contract/ids';
 import type { NodeGroup, Polled } from '../nodes/group';
-import { keepPolling, type PolledSource } from '../polling';
+import { keepPolling, memoryOf, type PolledSource } from '../polling';
 import { together } from '../rule';
 import { Surveys } from '../surveys';
 import type { Account, Watch } from '../watch';
@@ -13,7 +13,7 @@ import { Feeds } from './feeds/feeds';
 import { Oracles } from './feeds/oracles';
 
 export function follow(options: EvmOptions, watch: Watch): Promise<void> {
-  const memory = (watch.saved as EvmMemory | undefined) ?? { series: '', nodes: {} };
+  const memory = memoryOf<EvmMemory>(watch);
   return keepPolling(new EvmSource(new EvmChain(options, memory, watch)), watch);
 }
 

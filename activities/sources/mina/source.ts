@@ -3,7 +3,7 @@ import { chainId } from '../../../workflows/contract/ids';
 import type { Observation } from '../chain-type';
 import { blankMemory, type ChecksMemory, Engine } from '../checks/engine';
 import { NodeGroup } from '../nodes/group';
-import { keepPolling, type PolledMemory, type PolledSource, tell } from '../polling';
+import { keepPolling, memoryOf, type PolledMemory, type PolledSource, tell } from '../polling';
 import { together } from '../rule';
 import type { Watch } from '../watch';
 import { checksOf, type MinaOptions } from './config';
@@ -25,7 +25,7 @@ function nodesOf(
 }
 
 export function follow(options: MinaOptions, watch: Watch): Promise<void> {
-  const memory = (watch.saved as MinaMemory | undefined) ?? { series: '', nodes: {} };
+  const memory = memoryOf<MinaMemory>(watch);
   const nodes = nodesOf(options, watch.chain, memory.nodes, watch.signal);
   const engine = new Engine(checksOf(options), (memory.checks ??= blankMemory()), watch, (occurrence, subject) =>
     tell(watch, occurrence, { subject, chainId: nodes.pool.chainId }),

@@ -41,6 +41,14 @@ export function outageOfAll(ports: Port[]): Spell | undefined | Unknown {
   return { since: Math.max(...outages.map(({ since }) => since)), partial: outages.every(({ partial }) => partial) };
 }
 
+/** Since when `port` has been down while another of `ports` shows that the node is up. */
+export function outageOfOne(port: Port, ports: Port[]): Spell | undefined | Unknown {
+  const { outage, hasBeenTried } = port;
+  if (outage === undefined) return hasBeenTried ? undefined : UNKNOWN;
+  const { since, partial } = outage;
+  return ports.some((other) => other.isSteadyAfter(since)) ? { since, partial } : UNKNOWN;
+}
+
 export function portDown(kind: string, title: string): ReturnType<typeof timedRule<NodeReading>> {
   const portOf = ({ node }: NodeReading): Port | undefined => node.ports.find((port) => port.kind === kind);
   const where = ({ node, chain }: NodeReading): string => `The ${title} port of node ${node.name} on ${chain}`;
@@ -50,10 +58,8 @@ export function portDown(kind: string, title: string): ReturnType<typeof timedRu
     defaults: { warning: '2m', critical: '10m', repeat: '1h' },
     follows: kind === 'rpc' ? ['no_usable_node', 'source_unreadable'] : undefined,
     spell(reading) {
-      const { outage, hasBeenTried = true } = portOf(reading) ?? {};
-      if (outage === undefined) return hasBeenTried ? undefined : UNKNOWN;
-      const isAlone = reading.node.ports.some((other) => other.isSteadyAfter(outage.since));
-      return isAlone ? { since: outage.since, partial: outage.partial } : UNKNOWN;
+      const port = portOf(reading);
+      return port && outageOfOne(port, reading.node.ports);
     },
     describe: (reading) => ({
       lines: [`${where(reading)} has been down`, `the last try ended with: ${portOf(reading)?.outage?.problem}`],

@@ -1,6 +1,6 @@
 import { chainId, validatorId } from '../../../workflows/contract/ids';
 import type { NodeGroup, Polled } from '../nodes/group';
-import { keepPolling, type PolledSource } from '../polling';
+import { keepPolling, memoryOf, type PolledSource } from '../polling';
 import { judge, type Judgement, together } from '../rule';
 import { Surveys } from '../surveys';
 import type { Account, Watch } from '../watch';
@@ -16,7 +16,7 @@ import { rulesUnavailable } from './rules';
 import { Session } from './session';
 
 export function follow(options: SubstrateOptions, watch: Watch): Promise<void> {
-  const memory = (watch.saved as SubstrateMemory | undefined) ?? { series: '', nodes: {} };
+  const memory = memoryOf<SubstrateMemory>(watch);
   return keepPolling(new SubstrateSource(new SubstrateChain(options, memory, watch)), watch);
 }
 

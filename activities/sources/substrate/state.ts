@@ -23,7 +23,7 @@ export const amount = z.union([z.int().nonnegative(), hex.min(3)]).transform((va
 export const account = z.string().transform((address) => keyOf(address) ?? address);
 
 /** The nodes have answered, with what the runtime does not explain. */
-export function undecodable(what: string, why: unknown): NoAnswer {
+function undecodable(what: string, why: unknown): NoAnswer {
   return new NoAnswer([{ node: what, error: new NodeError('unreadable', oneLine(messageOf(why), 160)) }]);
 }
 

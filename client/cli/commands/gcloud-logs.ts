@@ -1,7 +1,8 @@
-import { registry, typeOf } from '../../../activities/registry';
+import { plannedChecks } from '../../../activities/plan';
+import { registry } from '../../../activities/registry';
 import type { ChecksOptions } from '../../../activities/sources/checks/config';
 import { Inventory } from '../../../activities/sources/checks/inventory';
-import { type Route, routesOf, Sink, type Step } from '../../../activities/sources/checks/logs/sink';
+import { routesOf, Sink, type Step } from '../../../activities/sources/checks/logs/sink';
 import { readConfig } from '../config-file';
 import { UsageError } from '../exit';
 import type { CommonOptions } from '../program';
@@ -18,12 +19,8 @@ async function withListed(options: ChecksOptions): Promise<ChecksOptions> {
 }
 
 export async function gcloudLogs(options: CommonOptions, action: 'create' | 'remove'): Promise<void> {
-  const { chains, checks } = await readConfig(options, registry);
-  const all = [
-    ...Object.values(chains).map((one) => typeOf(registry.chains, one).checksOf?.(one.options)),
-    checks?.options as ChecksOptions | undefined,
-  ];
-  const routes: Route[] = (await Promise.all(all.filter((one) => one !== undefined).map(withListed))).flatMap(routesOf);
+  const all = plannedChecks(await readConfig(options, registry));
+  const routes = (await Promise.all(all.map((one) => withListed(one.options)))).flatMap(routesOf);
   if (routes.length === 0) throw new UsageError('No check reads a log from Pub/Sub.');
   const vague = action === 'create' ? routes.find(({ filter }) => filter === undefined) : undefined;
   if (vague)

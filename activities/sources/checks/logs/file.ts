@@ -52,9 +52,9 @@ export class FileSource implements LogSource {
 
   /** The first look is a baseline: what is in the file by then is not news. */
   private async begin(live: LogFile | undefined): Promise<Batch> {
-    const changedAt = Math.max(0, ...(await rotatedFrom(this.options.file)).map((file) => file.changedAt));
     if (!live?.size || this.options.from_start) {
-      this.position.changedAt = changedAt;
+      const rotated = await rotatedFrom(this.options.file);
+      this.position.changedAt = rotated.at(-1)?.changedAt ?? 0;
       return AGAIN;
     }
     const [head, mark] = [await live.bytes(0, 2), await live.markAt(live.size)];

@@ -47,9 +47,10 @@ export function takeIn(memory: ChainlinkMemory, figures: Figures, port: string, 
     last?.port === port ? Math.max(0, total - (hasRestarted ? 0 : before)) : 0;
 
   const changes: Changes = { overflows: [], topUps: [] };
+  const known = new Map(memory.chains);
   const chains = new Map(memory.chains.filter(([, { seenAt }]) => now - seenAt < ABSENCE));
   for (const [chainId, { head, headers, overflows, balances }] of figures.chains) {
-    const before = new Map(memory.chains).get(chainId);
+    const before = known.get(chainId);
     const bumps = rise(before?.overflows ?? 0, overflows);
     if (bumps > 0) changes.overflows.push({ chainId, bumps });
     for (const [account, from] of before?.balances ?? []) {

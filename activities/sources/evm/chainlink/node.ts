@@ -31,6 +31,8 @@ export class ChainlinkNode {
   private figures: Figures | undefined;
   /** Since when its failed runs have been counted without a gap. */
   private countedSince = -Infinity;
+  /** Its addresses, and what they came from. Every feed asks for them. */
+  private known: { figures?: Figures; chainId?: string; addresses: Address[] } | undefined;
 
   constructor(
     private readonly chain: EvmChain,
@@ -43,11 +45,14 @@ export class ChainlinkNode {
 
   /** Under which feeds may list it. */
   get addresses(): Address[] {
-    const { options, memory, instances, chain } = this;
+    const { options, memory, known } = this;
     // Not at the scrape, which may come before the chain's id is known.
-    const named = instances.active?.figures ? accountsOn(instances.active.figures, chain.id) : [];
+    const [figures, chainId] = [this.instances.active?.figures, this.chain.id];
+    if (known && known.figures === figures && known.chainId === chainId) return known.addresses;
+    const named = figures ? accountsOn(figures, chainId) : [];
     if (named.length > 0 || options.metrics.length === 0) memory.accounts = named;
-    return [...options.addresses, ...memory.accounts];
+    this.known = { figures, chainId, addresses: [...options.addresses, ...memory.accounts] };
+    return this.known.addresses;
   }
 
   async run(onChange: () => void): Promise<void> {

@@ -3,7 +3,7 @@ import { formatDuration } from '../../../../config/duration';
 import { count, formatNumber } from '../../../../config/text';
 import { balanceLow } from '../../funds';
 import { type Motion, stillnessOf } from '../../motion';
-import type { Port } from '../../nodes/ports';
+import { outageOfOne, type Port } from '../../nodes/ports';
 import { nodeDown } from '../../nodes/rules';
 import { eventRule, rule, timedRule, UNKNOWN } from '../../rule';
 import type { ChainlinkMemory } from './memory';
@@ -15,12 +15,7 @@ export const instanceDown = timedRule<{ name: string; port: Port; ports: Port[] 
   name: 'instance_down',
   about: "One of the node's metrics ports does not answer, while another does.",
   defaults: { warning: '2m' },
-  spell({ port: { outage, hasBeenTried }, ports }) {
-    if (outage === undefined) return hasBeenTried ? undefined : UNKNOWN;
-    return ports.some((other) => other.isSteadyAfter(outage.since))
-      ? { since: outage.since, partial: outage.partial }
-      : UNKNOWN;
-  },
+  spell: ({ port, ports }) => outageOfOne(port, ports),
   describe: ({ name, port }) => ({
     lines: [`The instance ${port.kind} of ${name} has been down`, `the last try ended with: ${port.outage?.problem}`],
     values: { instance: port.kind },

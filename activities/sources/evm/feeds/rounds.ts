@@ -1,5 +1,6 @@
 // Keeps the tally of one aggregator's rounds. Misses are rounds that were seen without the oracle, and never a
 // difference of round ids, which start afresh with each aggregator and leap when a backend lags.
+import { percentage } from '../../amounts';
 import type { Address } from '../address';
 import type { Aggregator, FeedEvent, Kind } from './contracts';
 
@@ -54,7 +55,7 @@ export function seated(before: Tally['seats'], members: Aggregator['members'], o
 
 export function deviationOf(value: bigint, answer: bigint, round: number): Deviation {
   const [gap, scale] = [value > answer ? value - answer : answer - value, answer < 0n ? -answer : answer];
-  const percent = gap === 0n ? 0 : scale === 0n ? 100 : Number((gap * 10_000n) / scale) / 100;
+  const percent = scale === 0n && gap > 0n ? 100 : percentage(gap, scale);
   return { percent, round, value: String(value), answer: String(answer) };
 }
 

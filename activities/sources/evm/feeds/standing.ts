@@ -1,6 +1,5 @@
 // The feeds as of one height: what the rules say of them, and how they are shown.
-import { rank } from '../../../../config/severity';
-import { judge, type Judgement, ofItem, type Rule, together, UNKNOWN } from '../../rule';
+import { asOne, judge, type Judgement, ofItem, type Rule, together, UNKNOWN } from '../../rule';
 import type { Address } from '../address';
 import type { EvmChain } from '../chain';
 import type { FeedOptions } from '../config';
@@ -74,7 +73,7 @@ export function judgeFeeds(standing: Standing | undefined, chain: EvmChain, orac
 
 export const itemOf = (feed: Address, oracle: Address): string => `${feed}/${oracle}`;
 
-/** A node that fails on hundreds of feeds has one fault. The incidents that single feeds had by then stay as they are. */
+/** A node that fails on hundreds of feeds has one fault. */
 function judgeSeats(
   rule: Rule<SeatReading>,
   seats: (SeatReading & { item: string })[],
@@ -83,13 +82,13 @@ function judgeSeats(
 ): Judgement {
   const apply = (reading: SeatReading, item: string): Judgement =>
     ofItem(item, judge([rule], reading.name, reading, watch.rulesOf(reading.name), now));
-  const each = seats.map((reading) => ({ reading, ...apply(reading, reading.item) }));
-  const failing = each.filter(({ findings }) => findings.length > 0);
-  const [worst] = failing.toSorted((a, b) => rank(b.findings[0]?.severity) - rank(a.findings[0]?.severity));
-  if (worst === undefined || failing.length < MANY) return together(each);
-  const held = failing.map(({ reading }) => ({ rule: rule.name, subject: reading.name, item: reading.item }));
-  const { findings } = apply({ ...worst.reading, feeds: failing.length }, 'many feeds');
-  return { findings, unknown: [...together(each).unknown, ...held] };
+  const each = together(seats.map((reading) => apply(reading, reading.item)));
+  if (each.findings.length < MANY) return each;
+  const summed = asOne(each.findings, (worst) => {
+    const reading = seats.find(({ item }) => item === worst.item);
+    return reading ? apply({ ...reading, feeds: each.findings.length }, 'many feeds').findings : [];
+  });
+  return together([{ ...each, findings: [] }, summed]);
 }
 
 /** As `/api/v1/status` serves them. */

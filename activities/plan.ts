@@ -4,6 +4,7 @@ import { scheduleOf } from '../config/maintenance';
 import { ANY_SUBJECT, CHECKS, EVERYTHING, GENERAL, splitTarget } from '../config/names';
 import type { ProbeConfig } from '../config/probes';
 import { overridden, type RuleOverrides, type RuleSet } from '../config/rule-settings';
+import type { Manner } from '../workflows/contract/delivery';
 import { botId, chainId, channelId, CHECKS_ID, GENERAL_ID, probeId, validatorId } from '../workflows/contract/ids';
 import type { BotSpec, ChannelSpec, MaintenanceWindow, MonitorSpec, Route } from '../workflows/contract/specs';
 import { fingerprintOf } from './live-config';
@@ -18,7 +19,26 @@ export interface PlannedMonitor extends MonitorEntry {
 }
 
 export function plannedChannels({ channels }: Config): { id: string; spec: ChannelSpec }[] {
-  return Object.entries(channels).map(([name, channel]) => ({ id: channelId(name), spec: specOf(name, channel) }));
+  const counts = Object.values(channels).map(rateCountOf);
+  return Object.entries(channels).map(([name, channel], index) => {
+    const sharers = counts.filter((count) => count !== undefined && count === counts[index]).length;
+    const spec = specOf(name, channel);
+    return { id: channelId(name), spec: sharers > 1 ? { ...spec, manner: shareOf(spec.manner, sharers) } : spec };
+  });
+}
+
+/** Names the count that the service keeps of this channel's messages. */
+function rateCountOf(channel: ChannelConfig): string | undefined {
+  const ratedBy = typeOf(registry.channels, channel).ratedBy?.(channel.options);
+  return ratedBy === undefined ? undefined : fingerprintOf([channel.type, ratedBy]);
+}
+
+/** A fixed share needs no word between the channels' workflows. */
+function shareOf(manner: Manner | undefined, sharers: number): Manner {
+  const rates = manner?.rates?.map(({ most, per }) =>
+    most < sharers ? { most: 1, per: Math.ceil((per * sharers) / most) } : { most: Math.floor(most / sharers), per },
+  );
+  return { ...manner, rates };
 }
 
 function specOf(name: string, channel: ChannelConfig): ChannelSpec {

@@ -21,6 +21,8 @@ export interface ChannelType<Options = unknown> extends Kind {
   /** What it takes when the config names no severities. All, if absent. */
   severities?: Severity[];
   manner?(options: Options): Manner;
+  /** What the service counts the `rates` by, such as a chat. Channels that have the same share them. */
+  ratedBy?(options: Options): unknown;
   /** Tries once. What it throws counts as a reason to retry, so no error may hold a secret. */
   send(options: Options, parcel: Parcel, sending: Sending): Promise<Outcome>;
   bot?: Bot<Options>;

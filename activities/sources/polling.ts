@@ -34,7 +34,7 @@ export interface PolledSource {
 
 /** Tells of something that happened to a subject. A validator has a monitor of its own. */
 export function tell(
-  watch: Watch,
+  watch: Pick<Watch, 'chain' | 'rulesOf' | 'emit'>,
   occurrence: Occurrence,
   about: Origin & { subject?: string; isValidator?: boolean },
 ): void {

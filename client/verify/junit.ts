@@ -8,7 +8,7 @@ const escaped = (text: string): string =>
 
 function caseOf({ chain, subject, rule, result, severity = 'error', summary = '' }: Verdict): string {
   const inner = {
-    pass: '',
+    pass: summary && `<system-out>${escaped(summary)}</system-out>`,
     unknown: '<skipped message="never judged"/>',
     fail: `<failure type="${severity}" message="${escaped(summary)}"/>`,
   }[result];

@@ -1,9 +1,11 @@
 // Gathers what happens during a trial, and gives a verdict for each rule and subject.
-import { plannedMonitors } from '../../activities/plan';
-import { registry, typeOf } from '../../activities/registry';
+import { plannedChecks, type PlannedMonitor, plannedMonitors } from '../../activities/plan';
 import type { Config } from '../../config/config';
+import { formatDuration } from '../../config/duration';
 import { CHECKS, GENERAL } from '../../config/names';
+import { firstThreshold, type RuleSettings } from '../../config/rule-settings';
 import { rank, type Severity } from '../../config/severity';
+import { rulesOf } from '../../workflows/contract/specs';
 import { checksIn, type Overview } from '../overview';
 
 export interface Verdict {
@@ -30,6 +32,12 @@ interface Alert extends Key {
 
 const idOf = ({ chain, subject, rule }: Key): string => JSON.stringify([chain, subject, rule]);
 
+/** How long a fault that begins now must last before the rule fires. */
+function delayOf(settings: RuleSettings): number {
+  const isTimed = settings.unit === 'duration' && !settings.lowerIsWorse;
+  return (isTimed ? firstThreshold(settings) : 0) + (settings.for ?? 0);
+}
+
 export class TrialRecord {
   private readonly fired = new Map<string, Alert>();
   /** Why each source has not been read. Null once it has. */
@@ -39,7 +47,12 @@ export class TrialRecord {
   /** The checks, and whether each has ever had a verdict. */
   private readonly checks = new Map<string, Key & { isJudged: boolean }>();
 
-  constructor(private readonly config: Config) {}
+  private readonly monitors: PlannedMonitor[];
+  private firstLookAt: number | undefined;
+
+  constructor(private readonly config: Config) {
+    this.monitors = plannedMonitors(config).filter(({ kind }) => kind !== 'general');
+  }
 
   get hasFailed(): boolean {
     return [...this.fired.values()].some(({ severity }) => rank(severity) >= rank('warning'));
@@ -54,6 +67,7 @@ export class TrialRecord {
   }
 
   take(overview: Overview): void {
+    this.firstLookAt ??= Date.now();
     this.note(overview.incidents);
     for (const { name: chain, height, nodes, validators, accounts = [], chainlink = [] } of overview.chains) {
       this.noteSource(chain, chain, height === null ? 'no block could be read' : null);
@@ -102,10 +116,10 @@ export class TrialRecord {
     );
     for (const key of this.builtInRules()) {
       const isBlind = unread.has(`${key.chain}/${key.subject}`) || unread.has(`${key.chain}/${key.chain}`);
-      all.set(idOf(key), { ...key, result: isBlind ? 'unknown' : 'pass' });
+      all.set(idOf(key), isBlind ? { ...key, result: 'unknown' } : this.passOf(key));
     }
     for (const [id, { isJudged, ...key }] of this.checks)
-      all.set(id, { ...key, result: isJudged ? 'pass' : 'unknown' });
+      all.set(id, isJudged ? this.passOf(key) : { ...key, result: 'unknown' });
     for (const { problem, ...key } of [...this.sources.values(), ...[...this.unread.values()].flat()])
       all.set(
         idOf(key),
@@ -119,6 +133,21 @@ export class TrialRecord {
     );
   }
 
+  /** Says so when the run was too short for the rule to fire. */
+  private passOf(key: Key): Verdict {
+    const delays = this.monitors
+      .filter(({ chain }) => chain === key.chain)
+      .flatMap(({ spec }) => rulesOf(spec.rules, key.subject)?.[key.rule] ?? [])
+      .map(delayOf);
+    const delay = Math.min(...delays);
+    const isTooShort = Number.isFinite(delay) && delay > Date.now() - (this.firstLookAt ?? Date.now());
+    return {
+      ...key,
+      result: 'pass',
+      ...(isTooShort && { summary: `the run is too short: a new fault fires it after ${formatDuration(delay)}` }),
+    };
+  }
+
   private noteSource(chain: string, subject: string, problem: string | null): void {
     const key = { chain, subject, rule: READABLE };
     if (this.sources.get(idOf(key))?.problem !== null) this.sources.set(idOf(key), { ...key, problem });
@@ -126,12 +155,11 @@ export class TrialRecord {
 
   /** Those that are on and can fire. A check is left to say itself which subjects it has. */
   private builtInRules(): Key[] {
-    const { chains } = this.config;
-    return plannedMonitors(this.config)
-      .filter(({ kind }) => kind !== 'general' && kind !== CHECKS)
+    const planned = plannedChecks(this.config);
+    return this.monitors
+      .filter(({ kind }) => kind !== CHECKS)
       .flatMap(({ chain, spec }) => {
-        const own = chains[chain];
-        const checks = (own && typeOf(registry.chains, own).checksOf?.(own.options)?.checks) ?? [];
+        const checks = planned.find((one) => one.chain === chain && chain !== GENERAL)?.options.checks ?? [];
         return Object.entries(spec.rules).flatMap(([subject, rules]) =>
           Object.entries(rules)
             .filter(

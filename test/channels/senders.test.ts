@@ -1,6 +1,7 @@
 // What is peculiar to each service. The senders are called as a channel's workflow calls them, without its waits.
 import { join } from 'node:path';
 import { alertKey } from '../../activities/channels/identity';
+import { plain } from '../../activities/channels/wording';
 import { registry } from '../../activities/registry';
 import { parseConfig } from '../../config/config';
 import { ConfigDocument } from '../../config/document';
@@ -11,16 +12,20 @@ import { PagerDuty } from '../services/pagerduty';
 import { Slack } from '../services/slack';
 import { GROUP, Telegram } from '../services/telegram';
 import { Twilio } from '../services/twilio';
-import { cleanUp, ROOT } from '../support/basics';
+import { cleanUp, onCleanup, ROOT } from '../support/basics';
 import { lackOfOpenssl } from '../support/certificates';
 import { describeUnless } from '../support/needs';
 import { notification } from '../support/notifications';
 
 afterEach(cleanUp);
 
-async function send(config, notifications = [notification('alert')], { known = {}, isWanted = () => true } = {}) {
+function channelOf(config) {
   const document = new ConfigDocument(join(ROOT, 'test.yaml'), JSON.stringify({ channels: { one: config } }));
-  const { type, options } = parseConfig(document, registry, {}).channels.one;
+  return parseConfig(document, registry, {}).channels.one;
+}
+
+async function send(config, notifications = [notification('alert')], { known = {}, isWanted = () => true } = {}) {
+  const { type, options } = channelOf(config);
   const sending = { signal: new AbortController().signal, isWanted: async (one) => isWanted(one) };
   for (let progress; ;) {
     const outcome = await registry.channels[type].send(options, { notifications, at: 0, known, progress }, sending);
@@ -160,6 +165,30 @@ test.each([
     known: { a: { severity: 'warning' } },
   });
   expect([service.pages, Object.values(service.open())]).toEqual([pages, ['critical']]);
+});
+
+test.each([
+  ['is made in a while', { slowness: 1 }, 'firing', 'delivered', /^$/],
+  ['is dropped', { drops: 'Message can not be empty' }, 'firing', 'refused', /can not be empty/],
+  ['cannot be asked about', { mayBeAsked: false }, 'firing', 'delivered', /says no more/],
+  ['a person has closed', {}, 'resolved', 'delivered', /does not exist/],
+])('Opsgenie is asked what became of an alert that %s', async (_, manner, status, wanted, words) => {
+  const service = Object.assign(await new Opsgenie().start(), manner);
+  const { result, detail = '' } = await send(service.config, [notification('alert', { status })]);
+  expect([result, detail, service.attempts.length]).toEqual([wanted, expect.stringMatching(words), 1]);
+});
+
+test("Slack's reply goes on in the channel when the command's own address is used up", async () => {
+  const [slack, stop] = [await new Slack('bot').start(), new AbortController()];
+  onCleanup(() => stop.abort());
+  const { options } = channelOf({ ...slack.config, app_token: slack.appToken });
+  const lines = Array.from({ length: 40 }, () => plain('x'.repeat(500)));
+  const command = await new Promise((obey) => {
+    const listener = { signal: stop.signal, onListening: () => slack.say('/nightduty status'), obey };
+    registry.channels.slack.bot.listen([{ name: 'one', options }], listener).catch(() => {});
+  });
+  for (const part of command.reply(lines)) expect(await part()).toEqual({ result: 'delivered' });
+  expect([slack.seen.length, slack.attempts.length]).toEqual([6, 1]);
 });
 
 describeUnless(lackOfOpenssl)('email', () => {

@@ -40,8 +40,8 @@ test('a healthy network passes, with a verdict for each rule and subject, and no
   ]);
   for (const line of [
     `pass +hub/${alice.operator} +missed_in_a_row`,
-    'pass +hub/node-1 +node_down',
-    'pass +general/app +deep',
+    'pass +hub/node-1 +node_down +the run is too short: a new fault fires it after 2 min\n',
+    'pass +general/app +deep *\n',
     'unknown +general/app +patient',
   ])
     expect(stdout).toMatch(new RegExp(line));

@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { plannedBots, plannedMonitors } from '../../activities/plan';
+import { plannedBots, plannedChannels, plannedMonitors } from '../../activities/plan';
 import { registry } from '../../activities/registry';
 import { readMuting } from '../../client/chat/commands';
 import { parseConfig } from '../../config/config';
@@ -41,6 +41,15 @@ test('channels that share a token share a bot, and its id does not show the toke
   const bots = plannedBots(parse(`channels: { a: ${bot('first', 1)}, b: ${bot('first', 2)}, c: ${bot('second', 1)} }`));
   expect(bots.map(({ spec }) => spec.channels.map(({ name }) => name))).toEqual([['a', 'b'], ['c']]);
   expect(JSON.stringify(bots)).not.toContain('first');
+});
+
+test("channels that share a chat share the service's rate limits", () => {
+  const bot = (chat, thread) => `{ type: telegram, token: t, chat: ${chat}, thread: ${thread} }`;
+  const text = `channels: { a: ${bot(-1, 2)}, b: ${bot(-1, 3)}, c: ${bot(-1, 4)}, apart: ${bot(-2, 2)} }`;
+  const rates = plannedChannels(parse(text)).map(({ spec }) =>
+    spec.manner.rates.map(({ most, per }) => `${most} in ${per / 1000} s`).join(', '),
+  );
+  expect(rates).toEqual([...Array(3).fill('1 in 3 s, 6 in 60 s'), '1 in 1 s, 20 in 60 s']);
 });
 
 test("a channel hears of another's failure only when they have a chain in common", () => {

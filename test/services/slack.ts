@@ -4,6 +4,8 @@ import type { WebSocketServer } from 'ws';
 import { fits, Refusal, type Request, Service, unescaped } from './service';
 
 export class Slack extends Service {
+  /** How often each command's own address has been used. */
+  private readonly responses: number[] = [];
   /** The envelopes that were sent and not acknowledged. */
   readonly unacknowledged = new Set<string>();
   sockets: WebSocketServer;
@@ -50,7 +52,11 @@ export class Slack extends Service {
   }
 
   private push(type: string, rest: object) {
-    const envelope = { type, envelope_id: randomUUID(), payload: { ...rest, response_url: `${this.url}/commands/1` } };
+    const envelope = {
+      type,
+      envelope_id: randomUUID(),
+      payload: { ...rest, response_url: `${this.url}/commands/${this.responses.push(0) - 1}` },
+    };
     this.unacknowledged.add(envelope.envelope_id);
     [...this.sockets.clients][0].send(JSON.stringify(envelope));
   }
@@ -63,6 +69,7 @@ export class Slack extends Service {
 
   protected async answer(request: Request) {
     const { path, headers, json } = request;
+    const command = /^\/commands\/(\d+)$/.exec(path)?.[1];
     const bearer = headers.authorization?.replace('Bearer ', '');
     if (path === '/api/apps.connections.open') {
       if (bearer !== this.appToken) throw new Refusal({ body: { ok: false, error: 'invalid_auth' } });
@@ -71,10 +78,11 @@ export class Slack extends Service {
     if (path === '/api/chat.postMessage') {
       if (bearer !== `xoxb-${this.secret}`) this.refuse(401, 'invalid_auth');
       if (json.channel !== 'C01') this.refuse(404, 'channel_not_found');
-    } else if (path !== `/services/T01/B01/${this.secret}` && path !== '/commands/1') {
+    } else if (path !== `/services/T01/B01/${this.secret}` && command === undefined) {
       this.refuse(403, 'invalid_token');
     }
-    if (path !== '/commands/1') await this.admit(request, [1, 1]);
+    if (command === undefined) await this.admit(request, [1, 1]);
+    else this.demand((this.responses[command] += 1) <= 5, 'used_url', 404);
     this.show(json);
     return { body: path.startsWith('/api') ? { ok: true, ts: '1.2' } : 'ok' };
   }

@@ -16,6 +16,7 @@ export const discordChannel = channelType({
   keys: () => keys,
   crossCheck,
   manner: () => ({ gathers: true, digests: true, rates: RATES }),
+  ratedBy: ({ webhook, channel }) => channel ?? webhook,
 
   send: (options, parcel, { signal, subscribers }) =>
     sendToChat(parcel, {

@@ -19,6 +19,7 @@ export const emailChannel = channelType({
   crossCheck,
   // Limits belong to the provider. This is the strictest of the large ones, Microsoft 365's.
   manner: () => ({ gathers: true, digests: true, rates: [{ most: 30, per: MINUTE }] }),
+  ratedBy: ({ host, username, from }) => [host, username ?? from.address],
 
   async send(options, parcel, { signal }) {
     const addresses = options.to.map(({ address }) => address);

@@ -7,8 +7,9 @@ import type { Notification } from '../../../workflows/contract/notifications';
 import { Endpoint, type HttpRequest } from '../../http';
 import { channelType, DELIVERED, inSteps } from '../channel';
 import { alertKey } from '../identity';
-import { outcomeOf, USUAL_LIMITS } from '../requests';
+import { isSuccess, outcomeOf, USUAL_LIMITS } from '../requests';
 import { asText, cut, escapeTags, headlineOf, inFull, split } from '../wording';
+import { fateOf } from './fate';
 
 const ROUTE = '/v2/alerts';
 const PRIORITIES: Record<Severity, string> = { critical: 'P1', error: 'P3', warning: 'P3', info: 'P5' };
@@ -65,7 +66,14 @@ export const opsgenieChannel = channelType({
       // Not every integration may update an alert, and that must not hold up the next page.
       if (request.method === 'PUT' && [403, 404, 405].includes(reply.status)) return DELIVERED;
       const isKeyMalformed = reply.status === 422 && /key format/i.test(reply.body);
-      return outcomeOf(reply, { reason: endpoint.quote(reply.body), isLasting: isKeyMalformed });
+      if (!isSuccess(reply)) return outcomeOf(reply, { reason: endpoint.quote(reply.body), isLasting: isKeyMalformed });
+      // This also keeps the next request from overtaking it.
+      const fate = await fateOf(reply, endpoint, signal);
+      if (fate === undefined) return { result: 'delivered', detail: 'Opsgenie has queued it, and says no more' };
+      if (fate.isSuccess) return DELIVERED;
+      // A change fails when a person has closed the alert already.
+      const result = request.path === ROUTE ? 'refused' : 'delivered';
+      return { result, detail: `Opsgenie queued it, and then said: ${endpoint.quote(fate.status)}` };
     });
   },
 });

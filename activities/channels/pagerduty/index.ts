@@ -42,6 +42,7 @@ export const pagerdutyChannel = channelType({
   }),
 
   manner: () => ({ digests: true, rates: [{ most: 120, per: MINUTE }] }),
+  ratedBy: ({ routing_key }) => routing_key,
 
   send({ routing_key, url, reopen }, parcel, { signal }) {
     const [notification] = parcel.notifications;

@@ -9,6 +9,7 @@ export const slackChannel = channelType({
   crossCheck,
   // https://docs.slack.dev/apis/web-api/rate-limits
   manner: () => ({ gathers: true, digests: true, rates: [{ most: 1, per: SECOND }] }),
+  ratedBy: ({ webhook, channel }) => channel?.replace(/^#/, '') ?? webhook,
 
   send: (options, parcel, { signal }) =>
     sendToChat(parcel, {

@@ -18,6 +18,9 @@ const ALIASES = new Map([
 /** Takes any command as its first word, so that an app needs only this one. */
 const UMBRELLA = 'nightduty';
 
+/** How often the address of one command may be answered at. The rest of a reply goes as ordinary messages. */
+const MOST_RESPONSES = 5;
+
 const maybeText = z.string().optional();
 const frame = z.object({ type: z.string(), envelope_id: maybeText, payload: z.unknown().optional() });
 const common = z.object({ trigger_id: maybeText, response_url: z.url({ protocol: /^https?$/ }).optional() });
@@ -97,8 +100,8 @@ function take(chats: Chat<SlackOptions>[], envelope: string, payload: unknown, l
     // Only members of the workspace can enter a channel. Who may become one, no API says.
     isPublic: () => Promise.resolve(false),
     reply: (lines) =>
-      inParts(lines).map((part) => () => {
-        if (response_url === undefined) return post(chat.options, asReply(part), signal);
+      inParts(lines).map((part, index) => () => {
+        if (response_url === undefined || index >= MOST_RESPONSES) return post(chat.options, asReply(part), signal);
         const json = { ...payloadOf(asReply(part)), response_type: 'in_channel', replace_original: false };
         return callHook(response_url, json, signal);
       }),

@@ -16,6 +16,7 @@ export const telegramChannel = channelType({
     digests: true,
     rates: /^\d/.test(chat) ? [EVERY_CHAT] : [EVERY_CHAT, A_GROUP],
   }),
+  ratedBy: ({ token, chat }) => [token, chat.toLowerCase()],
 
   send: (options, parcel, { signal, subscribers }) =>
     sendToChat(parcel, {

@@ -73,11 +73,19 @@ function clusterOf({ kubernetes }: PodsOptions): JsonPort {
   const { KUBERNETES_SERVICE_HOST: host, KUBERNETES_SERVICE_PORT: port = '443' } = process.env;
   if (kubernetes.url !== undefined) return new JsonPort(kubernetes.url, kubernetes);
   if (!host) throw new Error('nightduty runs in no pod, so give kubernetes a url');
-  const own = (name: string): string => readTextFile(`${ACCOUNT}/${name}`, MEGABYTE).trim();
   return new JsonPort(`https://${hostOf(host)}:${port}`, {
-    token: kubernetes.token ?? own('token'),
-    ca: kubernetes.ca ?? own('ca.crt'),
+    token: kubernetes.token ?? fromAccount('token'),
+    ca: kubernetes.ca ?? fromAccount('ca.crt'),
   });
+}
+
+function fromAccount(name: string): string {
+  try {
+    return readTextFile(`${ACCOUNT}/${name}`, MEGABYTE).trim();
+  } catch (error) {
+    const problem = `the pod's own ${name} cannot be read (${messageOf(error)}). Set automountServiceAccountToken`;
+    throw new Error(problem, { cause: error });
+  }
 }
 
 const hostOf = (ip: string): string => (isIP(ip) === 6 ? `[${ip}]` : ip);

@@ -3,6 +3,9 @@ import { ApiPromise } from '@polkadot/api';
 import type { ApiDecoration, ApiOptions, QueryableStorageEntry } from '@polkadot/api/types';
 import { oneLine } from '../../../config/text';
 import type { Currency } from '../amounts';
+import { silenceLibrary } from './silence';
+
+silenceLibrary();
 
 /** A pallet and one of its storage items, constants or events, as in `session.validators`. */
 export type Path = `${string}.${string}`;

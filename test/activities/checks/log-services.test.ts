@@ -1,8 +1,9 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { PubSubSource } from '../../../activities/sources/checks/logs/pubsub';
 import { Google, SUBSCRIPTION } from '../../services/google';
 import { Loki } from '../../services/loki';
-import { cleanUp, eventually, sleep, soon, tempDir } from '../../support/basics';
+import { cleanUp, eventually, onCleanup, sleep, soon, tempDir } from '../../support/basics';
 import { cli } from '../../support/nightduty';
 import { firing } from '../../support/pager';
 import { Rig } from '../../support/rig';
@@ -100,6 +101,22 @@ describe('Pub/Sub', () => {
     service.redeliver();
     await monitor.start();
     await counts(1, 0);
+  });
+
+  test('a pull that waits for longer than we do is no fault, unless the subscription is silent too', async () => {
+    const service = await google();
+    const source = new PubSubSource({ ...service.logs, labels: {} }, {});
+    onCleanup(() => (jest.useRealTimers(), source.close()));
+    await source.read();
+    jest.useFakeTimers({ advanceTimers: true, doNotFake: ['nextTick', 'setImmediate', 'queueMicrotask'] });
+    const hang =
+      (actions) =>
+      ({ path }) =>
+        actions.test(path) && (jest.advanceTimersByTime(11_000), new Promise(() => {}));
+    service.before = hang(/:pull$/);
+    expect(await source.read()).toMatchObject({ lines: [], isBehind: false });
+    service.before = hang(/:/);
+    await expect(source.read()).rejects.toThrow('Pub/Sub: no full reply in 10 s');
   });
 
   test('a key file that is no key is an error that does not quote it', async () => {

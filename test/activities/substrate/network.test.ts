@@ -6,6 +6,9 @@ import { BOB, newSession, substrateRig } from '../../support/polkadot';
 
 afterEach(cleanUp);
 
+// Before the source is loaded, so that these see only what it lets through of its library's own lines.
+const printed = [jest.spyOn(console, 'warn'), jest.spyOn(console, 'error')];
+
 const SOON = { warning: '1500ms', critical: 'off' };
 const first = { subject: 'node-1' };
 
@@ -159,7 +162,7 @@ tool('TEST_METADATA').describe('a Substrate network', () => {
     await pager.receives(resolved('query_failing'));
   });
 
-  test('metadata that cannot be read is an error, and is tried again', async () => {
+  test('metadata that cannot be read is one error, with no lines of the library, and is tried again', async () => {
     const { nodes, monitor, pager } = await substrateRig('before', { query_failing: { for: 'off' } });
     const { methods } = nodes[0];
     const usual = { ...methods };
@@ -168,6 +171,7 @@ tool('TEST_METADATA').describe('a Substrate network', () => {
     expect((await pager.receives(firing('query_failing'))).summary).toContain('the metadata of polkadot 1002005');
     Object.assign(methods, usual);
     await pager.receives(resolved('query_failing'));
+    expect(printed.flatMap(({ mock }) => mock.calls)).toEqual([]);
   });
 
   test('nodes that have all gone over to another chain are followed there', async () => {

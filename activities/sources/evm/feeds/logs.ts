@@ -11,7 +11,7 @@ const CONTRACTS_A_REQUEST = 200;
 const GROWTH = 20;
 
 export const PRUNED = /prun|history/i;
-const NOT_THE_RANGE = /rate limit|too many requests|HTTP (429|401)|connection refused/i;
+const NOT_THE_RANGE = /rate (limit|exceeded)|per second|too many requests|HTTP (429|401)|connection refused/i;
 
 export class LogReader {
   /** By node. */

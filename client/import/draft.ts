@@ -89,9 +89,9 @@ export function channelsOf(uses: Use[]): Draft['channels'] {
   );
 }
 
-/** Cuts a list to what nightduty takes. */
+/** Cuts a list of nodes to what nightduty takes. */
 export function atMost(entries: Entry[], most: number): Entry[] {
-  for (const entry of entries.slice(most)) entry.drop(`nightduty takes only ${most} of these`);
+  for (const entry of entries.slice(most)) entry.giveUp(`a chain may have ${most} of these`);
   return entries.slice(0, most);
 }
 

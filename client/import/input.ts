@@ -54,7 +54,9 @@ export class Input {
 function linesOf(notes: Note[]): string[] {
   return [...groupBy(notes, ({ reason }) => reason)].flatMap(([reason, alike]) => {
     const places = [...groupBy(alike, ({ key }) => key)].flatMap(([key, same]) =>
-      same.length > MOST_PLACES ? `${key} (in ${same.length} places)` : same.map(({ path }) => path),
+      same.length > MOST_PLACES && same[0].kind !== 'unwatched'
+        ? `${key} (in ${same.length} places)`
+        : same.map(({ path }) => path),
     );
     const lines: string[] = [];
     for (const place of places) {

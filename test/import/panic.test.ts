@@ -178,6 +178,14 @@ test('a chain without an RPC address leaves its hosts to general, where its chan
   ]);
 });
 
+test('quotes that someone added are taken off, but not those of a password alone', async () => {
+  const file = 'channels/email_config.ini';
+  const email = async (text) => (await fromIni(setup(), { [file]: text })).config.channels['email 1'].options;
+  const text = iniFiles()[file].replace(/^password=.*/m, 'password="pass"');
+  expect(await email(text)).toMatchObject({ password: '"pass"' });
+  expect(await email(text.replace('port=587', 'port="587"'))).toMatchObject({ port: 587, password: 'pass' });
+});
+
 test('an unknown file or alert is named, and a broken line is refused with its place', async () => {
   const changed = setup();
   changed.chains[0].alerts.push({ name: 'moon_phase', enabled: true, severity: 'INFO' });

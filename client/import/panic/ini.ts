@@ -69,6 +69,7 @@ function filesIn(root: string, folder: string, depth: number): string[] {
 function parseIni(text: string, file: string): object {
   const sections = new Map<string, Map<string, string>>();
   let section: Map<string, string> | undefined;
+  let isQuoting = false;
   for (const [index, written] of text.split('\n').entries()) {
     const fault = (what: string): ConfigError => new ConfigError([`${file}:${index + 1}  ${what}`]);
     const line = written.trim();
@@ -76,14 +77,18 @@ function parseIni(text: string, file: string): object {
     const [, name] = /^\[([^\]]+)\]/.exec(line) ?? [];
     if (name !== undefined) {
       if (sections.has(name)) throw fault('this section is given twice. Keep one.');
-      sections.set(name, (section = new Map()));
+      sections.set(name, (section = new Map<string, string>()));
       continue;
     }
     const sign = line.search(/[=:]/);
     if (sign < 1 || section === undefined) throw fault('not valid INI: expected [section], and then key=value.');
     const key = line.slice(0, sign).trim().toLowerCase();
     if (section.has(key)) throw fault('this key is given twice. Keep one.');
-    section.set(key, line.slice(sign + 1).trim());
+    const value = line.slice(sign + 1).trim();
+    const [, , inside] = /^(["'])(.*)\1$/.exec(value) ?? [];
+    // Someone may have added quotes. Those of a password are its own, unless other values have them too.
+    isQuoting ||= inside !== undefined && key !== 'password';
+    section.set(key, isQuoting ? (inside ?? value) : value);
   }
   return Object.fromEntries([...sections].map(([name, keys]) => [name, Object.fromEntries(keys)]));
 }

@@ -84,6 +84,10 @@ export function rulesOf(top: Entry, alerts: Entry, defaults: Entry): RuleOverrid
     wrong_chain: { enabled: true, severity: downLevel, for: downFor },
     ...(!isOn('alert_if_inactive') && { inactive: OFF, jailed: OFF, tombstoned: OFF }),
   };
+  if (isOn('stalled_enabled') && !isOn('alert_if_no_servers'))
+    setting('stalled_enabled').change(
+      'a halt is told only while a node answers. `no_usable_node` tells of the rest, and is off',
+    );
   for (const [key, make] of ofForkOnly) if (isSet(key)) Object.assign(rules, make());
   return rules;
 }

@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { registry, typeOf } from '../../../activities/registry';
 import { rank, SEVERITIES, type Severity } from '../../../config/severity';
 import { meantBy } from '../../../config/suggest';
-import { atMost, type ChannelDraft, type Use } from '../draft';
+import { type ChannelDraft, type Use } from '../draft';
 import type { Entry } from '../entry';
 import { inherited, NEVER_USED } from './alerts';
 
@@ -16,6 +16,7 @@ const KEYS: Record<string, Record<string, string>> = {
   webhook: { url: 'url' },
 };
 
+const MOST_MENTIONS = 10;
 const UNUSED = 'the channel is switched off, or no chain uses this value';
 
 export interface Routing {
@@ -73,13 +74,17 @@ function leastOf(floor: Entry): Severity | undefined {
 
 function mentionsOf(type: string, mentions: Entry): string[] {
   const { mentions: schema = z.never() } = typeOf(registry.channels, { type }).keys('.');
-  return atMost(mentions.items(), 10).flatMap((item) => {
-    const text = item.text() ?? '';
-    if (z.safeParse(schema, text).success) {
-      mentions.change('tenderduty called nobody, and nightduty calls them on a critical alert');
-      return text;
-    }
-    item.drop('the service cannot call anyone by this. docs/channels.md gives the forms');
-    return [];
-  });
+  return mentions
+    .leave(`a channel may have ${MOST_MENTIONS}`)
+    .items()
+    .slice(0, MOST_MENTIONS)
+    .flatMap((item) => {
+      const text = item.text() ?? '';
+      if (z.safeParse(schema, text).success) {
+        mentions.change('tenderduty called nobody, and nightduty calls them on a critical alert');
+        return text;
+      }
+      item.drop('the service cannot call anyone by this. docs/channels.md gives the forms');
+      return [];
+    });
 }

@@ -21,11 +21,12 @@ export interface RunningWorker {
   stop(): Promise<void>;
 }
 
-/** Connects to Temporal, and runs every workflow and activity until it is stopped. */
+/** Connects to Temporal, and runs every workflow and activity until it is stopped. `ownQueue` reaches this worker alone. */
 export async function startWorker(
   target: TemporalTarget,
   { config, store }: Pick<Dependencies, 'config' | 'store'>,
-  chatActivities: (dependencies: Dependencies) => Pick<Activities, 'listenToChats'>,
+  otherActivities: (dependencies: Dependencies) => Omit<Activities, keyof ReturnType<typeof createActivities>>,
+  ownQueue?: string,
 ): Promise<RunningWorker> {
   Runtime.install({
     logger: sdkLogger(),
@@ -35,24 +36,30 @@ export async function startWorker(
   });
   const { connection, client } = await connect(target);
   const dependencies = { config, store, client, searchable: await isSearchable(connection, client, target) };
-  const worker = await Worker.create({
+  const common = {
     connection,
     namespace: target.namespace,
-    taskQueue: config.current.temporal.task_queue,
-    workflowBundle: { codePath: join(__dirname, '..', 'workflow-bundle.js') },
-    activities: { ...createActivities(dependencies), ...chatActivities(dependencies) },
+    activities: { ...createActivities(dependencies), ...otherActivities(dependencies) },
     // Each chain, host and bot holds a slot for good, and two while it restarts. A delivery must never wait for one.
     maxConcurrentActivityTaskExecutions: 2 * (LIMITS.chains + LIMITS.channels + 2 * LIMITS.probes) + 500,
+  };
+  const main = await Worker.create({
+    ...common,
+    taskQueue: config.current.temporal.task_queue,
+    workflowBundle: { codePath: join(__dirname, '..', 'workflow-bundle.js') },
     // After a crash, this is how long a workflow's next step waits for the dead worker. Much less, and a busy
     // worker would be taken for dead too, and have to replay whole histories.
     stickyQueueScheduleToStartTimeout: 4 * SECOND,
   });
-  const ended = worker.run();
+  const workers = ownQueue
+    ? [main, await Worker.create({ ...common, taskQueue: ownQueue, maxConcurrentActivityTaskPolls: 2 })]
+    : [main];
+  const ended = Promise.all(workers.map((worker) => worker.run())).then(() => {});
   return {
     client,
     ended,
     async stop() {
-      if (worker.getState() === 'RUNNING') worker.shutdown();
+      for (const worker of workers) if (worker.getState() === 'RUNNING') worker.shutdown();
       // With the server gone a worker never finishes shutting down. All that matters is already durable.
       await atMost(5 * SECOND, ended);
     },

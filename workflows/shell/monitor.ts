@@ -161,6 +161,7 @@ export class Monitor {
         if (hasChanged) this.briefMembers();
         if (rules) this.assign({ ...state.spec, rules });
       },
+      place: ({ queues }) => void (state.spec = { ...state.spec, queues }),
       refresh: () => void (this.readingsAsked += 1),
       retire: () => {
         // With no rule and no mute left, the machine closes each incident and lets go of each waiting event.

@@ -2,14 +2,16 @@
 import {
   ActivityCancellationType,
   ActivityFailure,
+  type ActivityFunctionWithOptions,
   type ActivityOptions,
   ApplicationFailure,
   CancellationScope,
   condition,
+  TimeoutFailure,
 } from '@temporalio/workflow';
 import { MINUTE, SECOND } from '../../config/duration';
 import { splitTarget } from '../../config/names';
-import type { WatchRequest } from '../contract/activities';
+import type { Activities, WatchRequest } from '../contract/activities';
 import { MONITOR_FAILING } from '../contract/findings';
 import type { Monitor } from './monitor';
 import { reasonFor } from './runs';
@@ -61,20 +63,33 @@ export class Crashes {
 }
 
 /** Keeps one long activity running, and starts it afresh whenever the monitor asks for that. */
-export async function keepWatching(monitor: Monitor, watch: (request: WatchRequest) => Promise<void>): Promise<never> {
+export async function keepWatching(
+  monitor: Monitor,
+  watch: ActivityFunctionWithOptions<Activities['watchChain']>,
+): Promise<never> {
+  const queues = (): string[] => monitor.state.spec.queues ?? [];
+  // The fleet needs a moment to hear of a dead worker. Until then its standby is tried, and then any worker.
+  let silent: (string | undefined)[] = [];
   for (const crashes = new Crashes(monitor); ;) {
     const [request, startedAt, asked] = [requestOf(monitor), Date.now(), monitor.readingsAsked];
-    const isOutdated = (): boolean => monitor.readingsAsked !== asked;
+    const [placed, taskQueue] = [queues().join(), queues().find((queue) => !silent.includes(queue))];
+    const hasMoved = (): boolean => queues()[0] !== taskQueue && queues().join() !== placed;
+    const isOutdated = (): boolean => monitor.readingsAsked !== asked || hasMoved();
 
     const scope = new CancellationScope();
     let end: { error?: unknown } | undefined;
     scope
-      .run(() => watch(request))
+      .run(() =>
+        taskQueue ? watch.executeWithOptions({ taskQueue, scheduleToStartTimeout: '5s' }, [request]) : watch(request),
+      )
       .then(
         () => (end = {}),
         (error: unknown) => (end = { error }),
       );
     await condition(() => end !== undefined || isOutdated());
+    const hasTimedOut = end?.error instanceof ActivityFailure && end.error.cause instanceof TimeoutFailure;
+    if (Date.now() - startedAt > MINUTE || hasMoved()) silent = [];
+    if (hasTimedOut && taskQueue) silent.push(taskQueue);
     if (end === undefined) {
       scope.cancel();
       continue;

@@ -14,6 +14,8 @@ export const DEEPEST = 50_000;
 
 const AT_ONCE = 8;
 const TRIES = 5;
+/** A node that says it lacks a height may have fallen behind a moment ago. Once it is believed, it is for the whole gap. */
+const TRIES_WHEN_LACKING = 3;
 /** Reading the window only sharpens the forecast, so it is gentler on the node than filling a gap. */
 const WINDOW_PAUSE = 100;
 
@@ -46,7 +48,7 @@ export class Backfill {
     for (const validator of validators) {
       const heights = this.wantedFor(validator);
       if (heights.length === 0) continue;
-      await Promise.all(heights.map((height) => this.read(height, false)));
+      await Promise.all(heights.map((height) => this.read(height)));
       await pause(WINDOW_PAUSE, watch.signal);
       return true;
     }
@@ -61,9 +63,8 @@ export class Backfill {
     }
     const heights = Array.from({ length: Math.min(AT_ONCE, gap.next - oldest + 1) }, (_, age) => gap.next - age);
     const unread = heights.filter((height) => this.chain.times.at(height) === undefined);
-    const results = await Promise.all(unread.map((height) => this.read(height, true)));
-    // If the nodes went away meanwhile, that says nothing about these heights.
-    if (this.chain.reader.pool.usable.length === 0) return;
+    const results = await Promise.all(unread.map((height) => this.read(height, gap)));
+    if (results.includes(undefined)) return;
     gap.lost += results.filter((isRead) => !isRead).length;
     gap.next = Math.min(gap.next, ...heights.map((height) => height - 1));
   }
@@ -94,18 +95,20 @@ export class Backfill {
     return Math.max(1, Math.min(...this.chain.reader.pool.answering.map(({ status }) => status?.earliest ?? 0)));
   }
 
-  /** False when no node would give it. */
-  private async read(height: number, isNews: boolean): Promise<boolean> {
+  /** False when no node would give it. Nothing when the nodes went away, which says nothing about this height. */
+  private async read(height: number, gap?: Gap): Promise<boolean | undefined> {
     const { chain } = this;
     for (let tries = 1; ; tries += 1) {
       try {
         const commit = await chain.reader.commit(height, 'history');
         await chain.note(commit, 'history');
-        if (isNews) chain.noteOddities(commit);
+        if (gap) chain.noteOddities(commit);
         return true;
       } catch (error) {
         if (!(error instanceof NoAnswer)) throw error;
-        if (error.isLacking || tries === TRIES) return false;
+        if (chain.reader.pool.usable.length === 0) return undefined;
+        const most = !error.isLacking ? TRIES : gap?.lost === 0 ? TRIES_WHEN_LACKING : 1;
+        if (tries >= most) return false;
         await pause(tries * 2 * SECOND, chain.watch.signal);
       }
     }

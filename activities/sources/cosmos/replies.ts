@@ -6,7 +6,7 @@ import { oneLine } from '../../../config/text';
 import type { NodeStatus } from '../nodes/node';
 import { parseAddress } from './address';
 
-const integer = z.union([z.string().regex(/^\d{1,15}$/), z.int().nonnegative()]).transform(Number);
+export const integer = z.union([z.string().regex(/^\d{1,15}$/), z.int().nonnegative()]).transform(Number);
 const amount = z.union([z.string().regex(/^\d{1,30}$/), z.number().nonnegative()]).transform(Number);
 const LONGEST_HEX = 128;
 const hex = z.string().max(LONGEST_HEX).toUpperCase();

@@ -1,5 +1,6 @@
 import type { z } from 'zod';
 import { SECOND } from '../../../config/duration';
+import { formatNumber } from '../../../config/text';
 import { MEGABYTE } from '../../http';
 import { JsonRpc } from '../nodes/json-rpc';
 import { NodeError, type NodeStatus } from '../nodes/node';
@@ -34,13 +35,14 @@ export class CometRpc extends JsonRpc {
   /** The whole set, in the order of a commit's slots. */
   async validators(height: number): Promise<replies.Member[]> {
     const members: replies.Member[] = [];
-    for (let page = 1; members.length < LARGEST_SET; page += 1) {
+    for (let page = 1; ; page += 1) {
       const params = { height: String(height), page: String(page), per_page: String(VALIDATORS_A_PAGE) };
       const reply = await this.call('validators', params, replies.validators);
+      if (members.length + reply.members.length > LARGEST_SET) break;
       members.push(...reply.members);
       if (reply.members.length === 0 || members.length >= (reply.total ?? 0)) return members;
     }
-    throw new NodeError('unreadable', `its validator set is larger than the limit of ${LARGEST_SET}`);
+    throw new NodeError('unreadable', `its validator set is larger than the limit of ${formatNumber(LARGEST_SET)}`);
   }
 
   offences(height: number): Promise<replies.Offence[]> {

@@ -203,6 +203,18 @@ describe('stake', () => {
     await pager.receives(resolved('near_cutoff'));
   });
 
+  test('a validator that has just been unjailed, and has no seat yet, is not the first outside', async () => {
+    const { chain, simulated, pager, start } = await withAffairs();
+    simulated.validators[3].jailed = true;
+    simulated.producePast(3, 0);
+    simulated.unjail(simulated.validators[3]);
+    simulated.produce();
+    await start();
+    await pager.receivesNothingMore(500);
+    await chain.blocks(4);
+    await pager.receivesNothingMore(300);
+  });
+
   test('a change of the slashing parameters is told once', async () => {
     const { chain, simulated, pager, start } = await withAffairs();
     await start();

@@ -1,4 +1,5 @@
 import Sqlite from 'libsql';
+import { RpcFailure } from '../../../client/demo/simulated-node';
 import { cleanUp, eventually, onCleanup, sleep, soon } from '../../support/basics';
 import { event, firing, resolved } from '../../support/pager';
 import { rig } from '../../support/rig';
@@ -165,6 +166,35 @@ test('pruned nodes: another is tried, the rest is unknown, and alerts go on', as
   expect(await monitor.states(alice.operator, 58, 60)).toEqual(['unknown', 'unknown', 'proposed']);
   await chain.miss(alice, 3);
   await pager.receives(firing('missed_in_a_row'));
+});
+
+test('a node that says for a moment that it lacks the heights of a gap is asked again', async () => {
+  const { chain, simulated, alice, nodes, pager, monitor } = await rig();
+  await monitor.start();
+  await monitor.stop();
+  chain.unseen(alice, 'absent', 4);
+  chain.unseen(alice, 'commit', 40);
+  const denied = new Set();
+  nodes[0].intercept = (method, { height }, usual) => {
+    const isDenied = method === 'commit' && Number(height) === simulated.height - 42 && !denied.has(height);
+    if (!isDenied) return usual();
+    denied.add(height);
+    throw new RpcFailure(`height ${height} must be less than or equal to the current blockchain height 1`);
+  };
+  await monitor.start();
+  expect((await pager.receives(event('missed_in_a_row'))).values).toMatchObject({ missed: 4 });
+  await pager.receivesNothingMore(300);
+});
+
+test('a step of the clock is no halt', async () => {
+  const { chain, alice, pager, monitor } = await rig();
+  await monitor.start();
+  await chain.sign(alice, 2);
+  const trueNow = Date.now;
+  const clock = jest.spyOn(Date, 'now').mockImplementation(() => trueNow() + 3_600_000);
+  onCleanup(() => clock.mockRestore());
+  await eventually(() => monitor.reports.some(({ at }) => at > trueNow() + 60_000));
+  await pager.receivesNothingMore(300);
 });
 
 test('a node that lags after a restart cannot move the cursor back or end an incident', async () => {

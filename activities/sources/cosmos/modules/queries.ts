@@ -44,8 +44,10 @@ export class Queries {
           const value = shape.parse(response.decode());
           this.answered.add(abci.path);
           return { value, height: response.height || height || node.height };
-        } catch {
-          throw new NodeError('unreadable', `the reply to the ${name} query is in an unknown shape`);
+        } catch (error) {
+          const issues = error instanceof z.ZodError ? error.issues : [];
+          const limit = issues.find((one) => one.code === 'custom' && one.params?.isLimit)?.message;
+          throw new NodeError('unreadable', limit ?? `the reply to the ${name} query is in an unknown shape`);
         }
       });
     } catch (error) {

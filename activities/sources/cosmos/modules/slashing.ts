@@ -1,6 +1,7 @@
 import { QueryParamsRequest, QueryParamsResponse } from 'cosmjs-types/cosmos/params/v1beta1/query';
 import * as slashing from 'cosmjs-types/cosmos/slashing/v1beta1/query';
 import { z } from 'zod';
+import { formatNumber } from '../../../../config/text';
 import { parseAddress } from '../address';
 import { maxMissedOf, type SlashingWindow } from '../forecast';
 import { lenient, listOf } from '../replies';
@@ -27,13 +28,16 @@ export interface SigningInfo {
 const MODULE = 'slashing.v1beta1';
 const MISSING = /not found|no validator signing info|bech32/i;
 const LARGEST_WINDOW = 10_000_000;
+const TOO_WIDE = `its slashing window is larger than the limit of ${formatNumber(LARGEST_WINDOW)} blocks`;
 
 export const percentOf = (fraction: bigint): number => Number(fraction / 10n ** 8n) / 1e8;
 
 /** Nothing when they are blank, as where the old params module still holds them. */
 const params: z.ZodType<SlashingParams | undefined> = z
   .object({
-    signedBlocksWindow: field.whole.pipe(z.number().min(0).max(LARGEST_WINDOW)),
+    signedBlocksWindow: field.whole
+      .pipe(z.number().min(0))
+      .refine((window) => window <= LARGEST_WINDOW, { error: TOO_WIDE, params: { isLimit: true } }),
     minSignedPerWindow: field.decimal,
     downtimeJailDuration: lenient(field.duration),
     slashFractionDoubleSign: field.decimal.default(0n),

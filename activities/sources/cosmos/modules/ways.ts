@@ -6,6 +6,7 @@ import type { Endpoint } from '../../../http';
 import { callNode, type JsonRpc } from '../../nodes/json-rpc';
 import { NodeError } from '../../nodes/node';
 import type { CosmosClient } from '../node-client';
+import { integer } from '../replies';
 import { camelCased } from './fields';
 
 export interface Question<T> {
@@ -58,7 +59,7 @@ export function byRest(endpoint: Endpoint, address: string, missing?: RegExp, si
     if (reply.status === 200) {
       // Before Stargate, every reply was wrapped with its height.
       const wrapper = isMapping(json) && 'result' in json ? json : undefined;
-      const at = Number(wrapper?.height ?? reply.headers[`grpc-metadata-${HEIGHT_HEADER}`]) || undefined;
+      const at = integer.safeParse(wrapper?.height ?? reply.headers[`grpc-metadata-${HEIGHT_HEADER}`]).data;
       return { decode: () => camelCased(wrapper ? wrapper.result : json), height: at };
     }
     const { code = reply.status, message, error } = restError.safeParse(json).data ?? {};

@@ -18,13 +18,13 @@ export class Stakes implements Survey<Validator> {
   readonly what = 'stakes';
   readonly turns = 100;
   /** Largest first. Null when there is no cutoff. */
-  private race: { seats: number; runners: StakingInfo[] } | null = null;
+  private race: { seats: number; most: number; seatedAt: number; runners: StakingInfo[] } | null = null;
 
   constructor(private readonly chain: Chain) {}
 
   async look(): Promise<void> {
     const { chain } = this;
-    const { modules, options, memory, validators, watch, tip } = chain;
+    const { modules, options, memory, validators, watch, tip, reader } = chain;
     const params = await readStakingParams(modules.home);
     if (params) chain.currency ??= await readCurrency(modules.home, params.bondDenom, options.decimals);
     if (validators.length > 0) memory.daemon ??= await readDaemon(modules.home);
@@ -34,9 +34,9 @@ export class Stakes implements Survey<Validator> {
     const runners = all?.filter(({ jailed }) => !jailed).sort((a, b) => Number(b.tokens - a.tokens)) ?? [];
     // The Cosmos Hub bonds more validators than it seats.
     const isFull = params && runners.filter(({ bonded }) => bonded).length >= params.maxValidators;
-    this.race = isFull
-      ? { seats: Math.min(params.maxValidators, tip?.commit.slots.length ?? Infinity), runners }
-      : null;
+    // A validator that has just been bonded has its seat two blocks later.
+    const [seats, seatedAt] = [tip?.commit.slots.length ?? Infinity, reader.pool.bestHeight + 2];
+    this.race = isFull ? { seats, most: params.maxValidators, seatedAt, runners } : null;
   }
 
   judgeValidator(validator: Validator, isFresh: boolean, now: number): Judgement {
@@ -50,6 +50,9 @@ export class Stakes implements Survey<Validator> {
     const own = standing?.staking;
     if (this.race === null) return null;
     if (!own?.bonded || failure !== null || record.at(this.chain.memory.cursor) === 'inactive') return undefined;
+    const { cursor } = this.chain.memory;
+    this.race.seats = Math.min(this.race.most, Math.max(this.race.seats, this.chain.tip?.commit.slots.length ?? 0));
+    if (this.race.seats < this.race.most && cursor < this.race.seatedAt) return undefined;
     const others = this.race.runners.filter(({ operator }) => operator !== own.operator);
     const rival = others[this.race.seats - 1];
     if (rival === undefined) return null;

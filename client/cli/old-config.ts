@@ -30,7 +30,7 @@ export function oldConfigOf(options: CommonOptions & TenderdutyFlags, env: NodeJ
   const { config, f, cc, state, password } = options;
   if (options.exampleConfig) throw new UsageError('`nightduty init` writes a config to start from.');
   if (options.encrypt)
-    throw new UsageError('nightduty reads a config that age has encrypted. See docs/configuration.md.');
+    throw new UsageError('Convert the config with `nightduty import`, and then use `nightduty encrypt`.');
   if (options.decrypt)
     throw new UsageError('`nightduty import tenderduty FILE` reads an encrypted file, given its PASSWORD.');
   if (config !== undefined && f !== undefined) throw new UsageError('Give either --config or -f.');

@@ -107,7 +107,7 @@ test('run tells whose config it is given', () => {
     place: { path: 'mine.yml' },
     dataDir: '/var/td/data/no-file',
   });
-  expect(() => oldConfigOf({ encrypt: true }, {})).toThrow('age');
+  expect(() => oldConfigOf({ encrypt: true }, {})).toThrow('nightduty encrypt');
 });
 
 test("run pages at the threshold in tenderduty's files, and takes a new one on SIGHUP", async () => {

@@ -2,7 +2,7 @@
 import type { Reply, Request } from './serve';
 import { Quota, sha256, StandIn } from './stand-in';
 
-export class Image {
+class Image {
   /** Oldest first. */
   readonly tags = new Map();
   private pushes = 0;

@@ -4,7 +4,7 @@ import { Quota, sha256, StandIn } from './stand-in';
 
 const HOUR = 3_600_000;
 
-export class Repository {
+class Repository {
   /** Both in the order of their lists. */
   releases = [];
   tags: string[] = [];

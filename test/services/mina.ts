@@ -2,7 +2,7 @@
 export const SLOT = 180_000;
 
 /** A small seeded generator (xorshift), from 0 to 1. */
-export function lots(seed: number) {
+function lots(seed: number) {
   let state = Math.imul(seed + 1, 2654435761) | 1;
   return () => {
     state ^= state << 13;
@@ -12,7 +12,7 @@ export function lots(seed: number) {
   };
 }
 
-export class MinaDaemon {
+class MinaDaemon {
   chain: string[] = ['genesis'];
   /** The lines that have not been taken yet. */
   lines: string[] = [];

@@ -38,7 +38,7 @@ export function percentOf({ used, of }: Share): number {
   return Math.min(100, Math.max(0, Math.round((10_000 * used) / of) / 100));
 }
 
-export function shareOf(used: number | undefined, of: number | undefined): Share | undefined {
+function shareOf(used: number | undefined, of: number | undefined): Share | undefined {
   return used !== undefined && of !== undefined && Number.isFinite(used + of) && of > 0 ? { used, of } : undefined;
 }
 

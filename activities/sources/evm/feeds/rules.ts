@@ -35,7 +35,7 @@ export const observationsMissed = rule<SeatReading>({
   recovery: (reading) => `${reading.name} no longer misses rounds of ${which(reading)} on ${reading.chain}`,
 });
 
-export const feedDeviation = rule<SeatReading>({
+const feedDeviation = rule<SeatReading>({
   name: 'feed_deviation',
   about: "The node's observation in a feed's latest round is this far from the answer.",
   unit: 'percent',

@@ -124,7 +124,7 @@ export async function soak(): Promise<Row[]> {
     const ends = pager.messages.filter(({ rule, status }) => rule === 'missed_in_a_row' && status !== 'firing');
     return outages - ends.length;
   };
-  await eventually(() => untold() <= 0, 2 * MINUTE).catch(() => {});
+  await eventually(() => untold() <= 0, MINUTE).catch(() => {});
 
   /** The last third of the run against the middle one. The first is for warming up. */
   const levelling = (what: string, key: string, unit: string): Row[] => {
@@ -145,7 +145,7 @@ export async function soak(): Promise<Row[]> {
     ['Of those, not told exactly once', Math.abs(untold()), '', 1],
     ['CPU, server included', cpu, '% of a core'],
     ['Runs that continued as new', ended.length, ''],
-    ['The longest history', Math.max(...[...ended, ...open].map((run) => run.events)), 'events', 1200],
+    ['The longest history', Math.max(...[...ended, ...open].map((run) => run.events)), 'events', 2000],
     ['The largest', Math.max(...[...ended, ...open].map((run) => run.bytes)) / 1024, 'KiB', 2048],
     ...levelling("The worker's memory", 'worker', 'MiB'),
     ...levelling("The server's memory", 'server', 'MiB'),

@@ -17,7 +17,7 @@ export interface Site {
   isMain?: boolean;
   answer: RequestListener;
   /** Takes a websocket, or says false. */
-  upgrade?(request: IncomingMessage, socket: Socket, head: Buffer): boolean;
+  upgrade?: (request: IncomingMessage, socket: Socket, head: Buffer) => boolean;
 }
 
 interface Place {

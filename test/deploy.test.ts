@@ -68,10 +68,11 @@ test('the services of Compose find each other', () => {
   expect(nightduty.ports).toEqual([`127.0.0.1:${image.port}:${image.port}`]);
   const user = postgres.environment.POSTGRES_USER;
   expect(config.database).toBe(`postgres://${user}:secret@postgres/${user}`);
-  expect(rest['temporal-namespace']).toMatchObject({
-    environment: { TEMPORAL_ADDRESS: config.temporal.address, TEMPORAL_NAMESPACE: config.temporal.namespace },
-    command: expect.arrayContaining([expect.stringContaining(`--name ${STATUS_ATTRIBUTE} `)]),
-  });
+  const { environment, command } = rest['temporal-namespace'];
+  expect(environment.TEMPORAL_ADDRESS).toBe(config.temporal.address);
+  // `namespace create` ignores TEMPORAL_NAMESPACE, so each call names it.
+  for (const call of command.at(-1).match(/temporal .*/g)) expect(call).toContain(` -n ${config.temporal.namespace} `);
+  expect(command.at(-1)).toContain(`--name ${STATUS_ATTRIBUTE} `);
   expect(rest['temporal-schema'].image).toBe(temporal.image.replace('server', 'admin-tools'));
   expect(rest['temporal-ui'].ports).toEqual([`${new URL(config.temporal.ui_url).host}:8080`]);
 });

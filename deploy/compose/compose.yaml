@@ -86,15 +86,15 @@ services:
     depends_on: [temporal]
     environment:
       TEMPORAL_ADDRESS: temporal:7233
-      TEMPORAL_NAMESPACE: nightduty
     command:
       - sh
       - -c
       - |
         for try in $$(seq 60); do
-          temporal operator namespace describe >/dev/null || temporal operator namespace create --retention 24h
-          temporal operator search-attribute create --name NightdutyStatus --type Keyword &&
-            temporal workflow count --query 'NightdutyStatus = "ok"' && exit
+          temporal operator namespace describe -n nightduty >/dev/null ||
+            temporal operator namespace create -n nightduty --retention 24h
+          temporal operator search-attribute create -n nightduty --name NightdutyStatus --type Keyword &&
+            temporal workflow count -n nightduty --query 'NightdutyStatus = "ok"' && exit
           sleep 2
         done
         exit 1

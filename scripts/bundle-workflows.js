@@ -3,9 +3,16 @@ const { join } = require('node:path');
 const { bundleWorkflowCode, DefaultLogger } = require('@temporalio/worker');
 const { transform } = require('esbuild');
 
-// The worker insists on a source map, and holds several copies of it. A full one costs 40 MB, so stack traces
-// name lines of the bundle, which stays readable.
-const NO_SOURCE_MAP = { version: 3, file: 'workflow-bundle.js', sources: [], names: [], mappings: '' };
+/**
+ * The worker insists on a source map, and holds several copies of it: a full one costs 40 MB. This one maps each
+ * line to itself, so stack traces name lines of the bundle, which stays readable.
+ */
+function sourceMapOf(code) {
+  const file = 'workflow-bundle.js';
+  const mappings = `AAAA${';AACA'.repeat(code.split('\n').length)}`;
+  const map = JSON.stringify({ version: 3, file, sources: [file], names: [], mappings });
+  return `//# sourceMappingURL=data:application/json;base64,${Buffer.from(map).toString('base64')}\n`;
+}
 
 module.exports = async function bundleWorkflows(root) {
   const source = (path) => join(root, 'workflows', path);
@@ -30,7 +37,6 @@ module.exports = async function bundleWorkflows(root) {
   });
   // The first line tells the worker which SDK made the bundle.
   const [annotation] = code.split('\n', 1);
-  const withoutComments = await transform(code, { legalComments: 'none' });
-  const map = Buffer.from(JSON.stringify(NO_SOURCE_MAP)).toString('base64');
-  return `${annotation}\n${withoutComments.code}//# sourceMappingURL=data:application/json;base64,${map}\n`;
+  const lean = `${annotation}\n${(await transform(code, { legalComments: 'none' })).code}`;
+  return lean + sourceMapOf(lean);
 };

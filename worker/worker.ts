@@ -47,6 +47,8 @@ export async function startWorker(
     ...common,
     taskQueue: config.current.temporal.task_queue,
     workflowBundle: { codePath: join(__dirname, '..', 'workflow-bundle.js') },
+    // One thread runs them all. After a restart each has to replay, and those that waited here would time out.
+    maxConcurrentWorkflowTaskExecutions: 8,
     // After a crash, this is how long a workflow's next step waits for the dead worker. Much less, and a busy
     // worker would be taken for dead too, and have to replay whole histories.
     stickyQueueScheduleToStartTimeout: 4 * SECOND,

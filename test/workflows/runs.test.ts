@@ -59,7 +59,7 @@ test('continue-as-new keeps history short, and loses no signal, timer, mute or i
   for (const { workflowId, firstExecutionRunId } of [monitor, channel]) {
     expect(
       (await env.client.workflow.getHandle(workflowId, firstExecutionRunId).describe()).historyLength,
-    ).toBeLessThan(1500);
+    ).toBeLessThan(900);
   }
 });
 

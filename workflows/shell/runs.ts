@@ -2,7 +2,7 @@ import { CancellationScope, condition, rootCause, uuid4, workflowInfo } from '@t
 import { oneLine } from '../../config/text';
 
 // Far below the server's own suggestion, because every run is replayed from its start after a crash.
-const MOST_EVENTS = 1000;
+const MOST_EVENTS = 400;
 
 export function isHistoryFull(): boolean {
   const { continueAsNewSuggested, historyLength } = workflowInfo();

@@ -1,7 +1,11 @@
 // What an operator does to quieten nightduty, and what it says back. The CLI and the chats both come here.
 import { formatDuration } from '../config/duration';
+import { GENERAL, splitTarget } from '../config/names';
 import type { Severity } from '../config/severity';
-import type { IncidentStatus, MuteStatus } from '../workflows/contract/status';
+import { suggest } from '../config/suggest';
+import { CHECKS_ID, GENERAL_ID } from '../workflows/contract/ids';
+import { subjectsOf } from '../workflows/contract/specs';
+import type { IncidentStatus, MonitorStatus, MuteStatus } from '../workflows/contract/status';
 import type { Control } from './control';
 
 export interface Done<Data> {
@@ -37,7 +41,18 @@ export function describeStanding({ rule, started_at, muted, unconfirmed, acknowl
 
 export async function mute(control: Control, target: string | undefined, muting: Muting): Promise<Done<MuteStatus>> {
   const data = await control.mute(target, { ...muting, for: muting.for === undefined ? undefined : `${muting.for}ms` });
-  return { data, lines: [`Muted ${describeMute(data)}.`] };
+  return { data, lines: [`Muted ${describeMute(data)}.`, ...(await doubtsAbout(data.target, control))] };
+}
+
+/** Where resources are discovered, any name can be muted, since its resource may be yet to come. So can a mistyped one. */
+async function doubtsAbout(target: string, control: Control): Promise<string[]> {
+  const { chain, subject } = splitTarget(target);
+  if (chain !== GENERAL || subject === undefined) return [];
+  if (subjectsOf(await control.query<MonitorStatus>(GENERAL_ID)).includes(subject)) return [];
+  const alerting = new Set((await control.query<MonitorStatus>(CHECKS_ID)).incidents.map((one) => one.subject));
+  if (alerting.has(subject)) return [];
+  const hint = alerting.size > 0 ? suggest(subject, [...alerting]) : 'Check its spelling.';
+  return [`${subject} is not in the config and has no open incident, so the mute may cover nothing. ${hint}`];
 }
 
 export async function unmute(control: Control, target: string | undefined, by?: string): Promise<Done<object>> {

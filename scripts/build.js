@@ -1,6 +1,7 @@
 // Compiles the source into dist/, and bundles the dashboard and the workflows, so that `run` starts without webpack.
 const { chmodSync, copyFileSync, readFileSync, rmSync, writeFileSync } = require('node:fs');
 const { join } = require('node:path');
+const esbuild = require('esbuild');
 
 const root = join(__dirname, '..');
 const dist = (path) => join(root, 'dist', path);
@@ -8,17 +9,19 @@ const dist = (path) => join(root, 'dist', path);
 async function build() {
   rmSync(dist(''), { recursive: true, force: true });
   // `npm run lint` checks the types.
-  await require('esbuild').build({
+  const forNode = {
     absWorkingDir: root,
-    entryPoints: require('../tsconfig.json').include.map((folder) => `${folder}/**/*.ts`),
     outdir: dist(''),
     outbase: root,
-    platform: 'node',
     format: 'cjs',
+    platform: 'node',
     target: 'node20.19',
-    supported: { 'dynamic-import': false },
     logLevel: 'error',
-  });
+  };
+  const sources = require('../tsconfig.json').include.map((folder) => `${folder}/**/*.ts`);
+  // `require` is the quicker way to load a file of our own late. A plug-in needs a real `import`.
+  await esbuild.build({ ...forNode, entryPoints: sources, supported: { 'dynamic-import': false } });
+  await esbuild.build({ ...forNode, entryPoints: ['activities/plugins/thread.ts'] });
   const { version, type } = require('../package.json');
   writeFileSync(dist('package.json'), JSON.stringify({ version, type }));
   chmodSync(dist('client/cli/main.js'), 0o755);
@@ -29,7 +32,7 @@ async function build() {
   }
 
   const page = (file) => join(root, 'client/dashboard', file);
-  await require('esbuild').build({
+  await esbuild.build({
     entryPoints: [page('app.tsx'), page('app.css')],
     outdir: dist('client/dashboard'),
     bundle: true,

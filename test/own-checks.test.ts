@@ -102,6 +102,7 @@ test('a resource that was discovered can be muted, configured and unmuted by its
   await pager.receivesNothingMore(300);
   await monitor.json('unmute', 'general/whale-2');
   await pager.receives(firing('fatal_logs', { subject: 'whale-2' }));
+  expect((await monitor.cli('mute', 'general/wale-2')).stdout).toContain('may cover nothing. Did you mean whale-2?');
   await monitor.signal(
     'chain/general',
     'configure',

@@ -1,23 +1,31 @@
 // The activities of the fleet workflow.
+import { ApplicationFailure } from '@temporalio/activity';
 import { type Client, WorkflowExecutionAlreadyStartedError, WorkflowNotFoundError } from '@temporalio/client';
-import { ConfigError } from '../config/document';
+import type { Config } from '../config/config';
 import { SECOND } from '../config/duration';
 import { CHECKS } from '../config/names';
 import { messageOf } from '../config/text';
 import type { Activities } from '../workflows/contract/activities';
-import { chainId, isChannelId } from '../workflows/contract/ids';
+import { chainId, GENERAL_ID, isChannelId, isWatcherId } from '../workflows/contract/ids';
 import type { SignalName } from '../workflows/contract/signals';
 import type { Mute } from '../workflows/contract/specs';
+import type { WorkerInfo } from '../workflows/contract/workers';
 import { mutesFor } from '../workflows/incidents/mutes';
+import { withWorkers } from './cluster/alert';
+import { placementOf } from './cluster/placement';
 import type { Dependencies } from './dependencies';
+import { fingerprintOfConfig } from './live-config';
 import { log } from './log';
 import { isProbe, plannedBots, plannedChannels, type PlannedMonitor, plannedMonitors } from './plan';
 import { heartbeating, mutesOf, ping, signal, withDeadline } from './temporal';
-import { inParallel, pause } from './waiting';
+import { atMost, inParallel, pause } from './waiting';
 
 const WIDTH = 16;
 
-type FleetActivities = Pick<Activities, 'loadPlan' | 'alignWorkflows' | 'findStopped' | 'pruneReadModel'>;
+type FleetActivities = Pick<
+  Activities,
+  'loadPlan' | 'alignWorkflows' | 'placeSources' | 'findStopped' | 'pruneReadModel'
+>;
 
 export function fleetActivities({ config, store, client, searchable }: Dependencies): FleetActivities {
   /** Starts the workflow with `input`, or signals it to the one that runs. */
@@ -57,38 +65,58 @@ export function fleetActivities({ config, store, client, searchable }: Dependenc
     });
   }
 
+  /** The worker may have been started with another config since the fleet asked. */
+  function configWith(fingerprint: string | undefined): Config {
+    if (fingerprint === undefined || fingerprint === fingerprintOfConfig(config.current)) return config.current;
+    throw ApplicationFailure.nonRetryable('the worker does not have the config in force');
+  }
+
+  function monitorsAmong(workers: WorkerInfo[], current: Config): PlannedMonitor[] {
+    const monitors = plannedMonitors(current, searchable);
+    if (workers.length === 0) return monitors;
+    const placement = placementOf(monitors.map(({ id }) => id).filter(isWatcherId), workers);
+    return monitors.map(({ spec, ...monitor }) => ({
+      ...monitor,
+      spec: monitor.id === GENERAL_ID ? withWorkers(spec, current) : { ...spec, queues: placement.get(monitor.id) },
+    }));
+  }
+
   return {
-    async loadPlan({ fingerprint }) {
-      let needRestart: string[];
-      try {
-        needRestart = fingerprint === undefined ? [] : await config.adopt(fingerprint);
-      } catch (error) {
-        if (error instanceof ConfigError) return { problems: error.problems };
-        throw error;
-      }
-      const monitors = plannedMonitors(config.current);
-      return {
-        needRestart,
-        workflows: [...plannedChannels(config.current), ...monitors, ...plannedBots(config.current)].map(
-          ({ id }) => id,
-        ),
+    loadPlan(fingerprint) {
+      const current = configWith(fingerprint);
+      const monitors = plannedMonitors(current);
+      return Promise.resolve({
+        config: fingerprintOfConfig(current),
+        workflows: [...plannedChannels(current), ...monitors, ...plannedBots(current)].map(({ id }) => id),
         monitors: monitors.filter(({ id, chain }) => id === chainId(chain)).map(({ id }) => id),
-      };
+      });
     },
 
+    placeSources: (workflows, workers) =>
+      heartbeating(() =>
+        inParallel([...placementOf(workflows.filter(isWatcherId), workers)], WIDTH, ([id, queues]) =>
+          signal(client, id, 'place', { queues }),
+        ),
+      ),
+
     // Each step makes ready what a later one will signal. A channel may report a failure to `general` at once.
-    alignWorkflows: ({ retire, restarted, mutes }) =>
+    alignWorkflows: ({ config: fingerprint, workers, retire, restarted, mutes }) =>
       heartbeating(async () => {
-        const monitors = plannedMonitors(config.current, searchable);
+        const current = configWith(fingerprint);
+        const monitors = monitorsAmong(workers, current);
         const alignMonitors = (kind: string): Promise<void> =>
           inParallel(
             monitors.filter((monitor) => monitor.kind === kind),
             WIDTH,
             (monitor) => alignMonitor(monitor, monitor.spec.parent === undefined ? mutes : [], restarted),
           );
-        await store.monitors.replace(monitors).catch((error) => log.warn(`The read model failed: ${messageOf(error)}`));
+        const listing = store.monitors.replace(monitors);
+        await atMost(
+          2 * SECOND,
+          listing.catch((error) => log.warn(`The read model failed: ${messageOf(error)}`)),
+        );
         await alignMonitors('general');
-        await inParallel(plannedChannels(config.current), WIDTH, ({ id, spec }) =>
+        await inParallel(plannedChannels(current), WIDTH, ({ id, spec }) =>
           startOrSignal('channel', id, { spec }, 'assignChannel', { spec }),
         );
         await alignMonitors('validator');
@@ -101,7 +129,7 @@ export function fleetActivities({ config, store, client, searchable }: Dependenc
           (id) => retireAndWait(client, id),
         );
         // A chat whose bot has changed must not be answered by both.
-        await inParallel(plannedBots(config.current), WIDTH, ({ id, spec }) =>
+        await inParallel(plannedBots(current), WIDTH, ({ id, spec }) =>
           startOrSignal('bot', id, { spec }, 'assignBot', { spec }),
         );
         if (retire.some(isChannelId)) await inParallel(monitors, WIDTH, ({ id }) => ping(client, id));

@@ -1,12 +1,15 @@
 import type { Activities } from '../workflows/contract/activities';
 import { channelActivities } from './channels/activities';
+import type { MemberActivities } from './cluster/membership';
 import type { Dependencies } from './dependencies';
 import { fleetActivities } from './fleet';
 import { sourceActivities } from './sources/activities';
 import { repoActivities } from './sources/repos/activities';
 
-/** All but the one that obeys chat commands, which needs the operator's side: see client/chat. */
-export function createActivities(dependencies: Dependencies): Omit<Activities, 'listenToChats'> {
+/** All but those that the operator's side has a part in: see client/chat, and `Membership`. */
+export function createActivities(
+  dependencies: Dependencies,
+): Omit<Activities, 'listenToChats' | keyof MemberActivities> {
   const { store } = dependencies;
   return {
     ...fleetActivities(dependencies),

@@ -1,5 +1,6 @@
 // How nightduty's own parts are doing. /readyz, the heartbeat and /status in a chat all ask here.
 import type { Client } from '@temporalio/client';
+import type { Membership } from '../activities/cluster/membership';
 import type { LiveConfig } from '../activities/live-config';
 import { plannedChannels, plannedMonitors } from '../activities/plan';
 import type { Store } from '../activities/store/store';
@@ -27,29 +28,44 @@ function faultOf({ name, status }: ChannelHealth): string[] {
 export class Health {
   /** Set once the workflows match the config. */
   client: Client | undefined;
-  readonly startedAt = Date.now();
+  private readonly createdAt = Date.now();
   private expected: { by: Config; monitors: string[] } | undefined;
 
   constructor(
     private readonly config: LiveConfig,
     private readonly store: Store,
+    private readonly membership?: Pick<Membership, 'roster' | 'differs'>,
   ) {}
 
-  overview(): Promise<Overview> {
-    return readOverview(this.store, Date.now(), this.startedAt);
+  /** When nightduty last started. A worker that joins others starts nothing: their checks count. */
+  get startedAt(): number {
+    return this.membership?.roster?.since ?? this.createdAt;
   }
 
-  /** The config says what should be checked, so a monitor that never started is missed too. */
+  overview(): Promise<Overview> {
+    return readOverview(this.store, Date.now(), this.startedAt, this.membership?.roster);
+  }
+
+  /** The config says what should be checked, so a monitor that never started is missed too. A config that is not in force has no say. */
   async notReady(): Promise<string[]> {
-    const [records, isTemporalWell] = await Promise.all([this.store.monitors.all(), this.isTemporalWell()]);
+    const [records, isTemporalWell] = await Promise.all([
+      this.store.monitors.all().catch(() => undefined),
+      this.isTemporalWell(),
+    ]);
+    const parts = isTemporalWell ? [] : ['temporal'];
+    if (records === undefined) return [...parts, 'database'];
     const byId = new Map(records.map((record) => [record.id, record]));
-    const silent = this.expectedMonitors().filter((id) => !isReady(byId.get(id), Date.now(), this.startedAt));
-    return [...(isTemporalWell ? [] : ['temporal']), ...silent];
+    const expected =
+      this.membership?.differs && records.length > 0
+        ? records.filter(hasSource).map(({ id }) => id)
+        : this.expectedMonitors();
+    const silent = expected.filter((id) => !isReady(byId.get(id), Date.now(), this.startedAt));
+    return [...parts, ...silent];
   }
 
   /** One clause for each part that is not doing its job. */
   async faults(): Promise<string[]> {
-    const [notReady, channels] = await Promise.all([this.notReady().catch(() => ['the database']), this.channels()]);
+    const [notReady, channels] = await Promise.all([this.notReady(), this.channels()]);
     const named = `${notReady.slice(0, 5).join(', ')}${notReady.length > 5 ? ` and ${notReady.length - 5} more` : ''}`;
     return [...(notReady.length > 0 ? [`no recent check by ${named}`] : []), ...channels.flatMap(faultOf)];
   }

@@ -5,6 +5,7 @@ import type { Store } from '../activities/store/store';
 import { CHECKS } from '../config/names';
 import { rank } from '../config/severity';
 import { FLEET_ID } from '../workflows/contract/ids';
+import { type Roster, sharing } from '../workflows/contract/workers';
 import type * as schemas from './web/schemas';
 
 export type ValidatorOverview = z.infer<typeof schemas.validator>;
@@ -13,10 +14,21 @@ export type ProbeOverview = z.infer<typeof schemas.probe>;
 export type ChecksOverview = z.infer<typeof schemas.checks>;
 export type Overview = z.infer<typeof schemas.status>;
 
+export interface WorkerOverview {
+  name: string;
+  started_at: string;
+  /** The fingerprint of its config. */
+  config: string;
+  config_differs: boolean;
+  /** The monitors whose latest check it made. */
+  watches: string[];
+}
+
 const NOTHING_KNOWN = { moniker: null, jailed: null, missed_in_a_row: null, missed_in_window: null };
 
 function readingOf({ reading }: MonitorRecord): { checked_at: string | null } {
-  return { ...reading?.data, checked_at: reading ? new Date(reading.checkedAt).toISOString() : null };
+  const { worker, ...data } = reading?.data ?? {};
+  return { ...data, checked_at: reading ? new Date(reading.checkedAt).toISOString() : null };
 }
 
 export function probeOf(monitor: MonitorRecord): ProbeOverview {
@@ -34,8 +46,25 @@ export function isReady(monitor: MonitorRecord | undefined, now: number, since =
   return reading !== undefined && reading.checkedAt >= since && reading.freshUntil >= now;
 }
 
-export async function readOverview(store: Store, now: number, since = 0): Promise<Overview> {
-  return overviewOf(await store.monitors.all(), await store.monitors.fleetSummary(), now, since);
+export async function readOverview(
+  store: Store,
+  now: number,
+  since = 0,
+  roster?: Roster,
+): Promise<Overview & { workers?: WorkerOverview[] }> {
+  const monitors = await store.monitors.all();
+  const overview = overviewOf(monitors, await store.monitors.fleetSummary(), now, since);
+  return roster ? { ...overview, workers: workersOf(roster, monitors) } : overview;
+}
+
+export function workersOf(roster: Roster, monitors: MonitorRecord[]): WorkerOverview[] {
+  return sharing(roster).map(({ name, startedAt, config }) => ({
+    name,
+    started_at: new Date(startedAt).toISOString(),
+    config,
+    config_differs: config !== roster.inForce,
+    watches: monitors.filter(({ reading }) => reading?.data.worker === name).map(({ id }) => id),
+  }));
 }
 
 export function overviewOf(

@@ -1,23 +1,25 @@
 // The one process that `run` and `demo` start: the server, the worker, the API and the heartbeat.
 import { fingerprintOfConfig, type LiveConfig } from '../activities/live-config';
 import { log } from '../activities/log';
-import { Store } from '../activities/store/store';
-import { pause } from '../activities/waiting';
+import type { Store } from '../activities/store/store';
+import { atMost, pause } from '../activities/waiting';
 import { ConfigError } from '../config/document';
+import { SECOND } from '../config/duration';
 import { messageOf } from '../config/text';
 import type { Environment } from '../config/variables';
 import { temporalTarget } from '../worker/connection';
 import { claimDataDir } from '../worker/data-dir';
 import { EmbeddedServer } from '../worker/embedded/server';
 import { STILL_IN_FORCE } from '../workflows/contract/status';
-import { chatActivities } from './chat/activities';
 import { describeApplied } from './cli/render';
-import { Control } from './control';
+import type { Control } from './control';
 import { countsOf, describeCounts } from './counts';
-import { Health } from './health';
-import { beat } from './heartbeat';
+import type { Health } from './health';
 
 type Stop = () => unknown;
+
+/** Loading holds up the process, and with it the steps before the server's launch. */
+const LAUNCH = SECOND / 4;
 
 /** What runs, once the workflows match the config. */
 export interface Running {
@@ -65,31 +67,42 @@ async function start(
   const { data_dir, database, temporal, http, channels } = config.current;
   const target = temporalTarget(temporal, env);
   stops.push(claimDataDir(data_dir));
+  const starting = target.isEmbedded ? EmbeddedServer.start(data_dir, temporal) : undefined;
+  // Whatever fails next, the server is stopped. Its own failure is thrown below.
+  const settled = starting?.catch(() => undefined);
+  stops.push(async () => (await Promise.race([settled, pause(SECOND)]))?.stop());
+  // The rest takes a second to load, and so does the server to start. It gets a moment to be launched.
+  if (settled) await atMost(LAUNCH, settled);
+  const { Store, Membership, identityOf, Health, startWeb, startWorker, chatActivities, Control, beat } =
+    await import('./parts.js');
+
   const store = await Store.open(data_dir, database);
   stops.push(() => store.close());
-
-  const { startWeb } = await import('./web/server.js');
-  const health = new Health(config, store);
+  const membership = new Membership(identityOf(config.current), config, store);
+  const health = new Health(config, store, membership);
   const web = await startWeb({ config, store, health });
   stops.push(() => web.close());
 
-  // The worker's libraries take a second to load, and so does the server to start.
-  const starting = target.isEmbedded ? EmbeddedServer.start(data_dir, temporal) : undefined;
-  const [server, { startWorker }] = await Promise.all([starting, pause(300).then(() => import('../worker/worker.js'))]);
-  stops.push(() => server?.stop());
-  const worker = await startWorker(target, { config, store }, (dependencies) => chatActivities(dependencies, health));
+  const server = await starting;
+  const worker = await startWorker(
+    target,
+    { config, store },
+    (dependencies) => ({ ...chatActivities(dependencies, health), ...membership.activities() }),
+    membership.self.queue,
+  );
   stops.push(() => worker.stop());
 
   const control = new Control(worker.client, temporal.task_queue);
   const { problems } = await Promise.race([
-    control.apply({ restarted: true }),
+    control.apply({ restarted: true, worker: membership.self }),
     worker.ended.then(() => ({ problems: [] })),
   ]);
   if (problems !== undefined) throw new Error(problems.join('\n'));
   health.client = worker.client;
-  const beating = new AbortController();
-  void beat(config, health, beating.signal);
-  stops.push(() => beating.abort());
+  const stopping = new AbortController();
+  void beat(config, health, stopping.signal);
+  if (membership.self.canShare) void membership.keepUp((self) => control.apply({ worker: self }), stopping.signal);
+  stops.push(() => stopping.abort());
 
   const host = http.listen.host.includes(':') ? `[${http.listen.host}]` : http.listen.host;
   log.info(`Watching ${describeCounts(countsOf(config.current))}. Alerts go to ${Object.keys(channels).join(', ')}.`);
@@ -105,6 +118,7 @@ async function reload(config: LiveConfig, control: Control): Promise<void> {
     const result = await control.apply({ fingerprint: fingerprintOfConfig(await config.read()) });
     if (result.problems !== undefined) throw new Error(result.problems.join('\n'));
     for (const line of describeApplied(result)) log.info(line);
+    for (const line of result.behind ?? []) log.warn(line);
   } catch (error) {
     for (const line of messageOf(error).split('\n')) log.error(line);
     if (error instanceof ConfigError) log.error(STILL_IN_FORCE);

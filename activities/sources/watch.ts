@@ -10,12 +10,16 @@ import type { SetEvent } from '../store/community';
 import type { Reading } from '../store/progress';
 import type { Store } from '../store/store';
 import type { Page, Paged, Track } from '../store/track';
-import { Bell, pause } from '../waiting';
+import { atMost, Bell, pause } from '../waiting';
 import { monitorFailing } from './monitor-failing';
 import { type Assessment, type Link, Reporter } from './reporter';
 import { judge, together } from './rule';
 
 const STORE_GRACE = 15 * SECOND;
+/** How long a source that stops waits for a database that hangs. */
+const STORE_PATIENCE = 2 * SECOND;
+/** Many sources share the cost of saving: each one beyond the first few puts the saves of all further apart. */
+const SAVE_GAP = { free: 5, each: 60, longest: 3 * SECOND };
 
 /** What a source says about one monitor. */
 export interface Account extends Assessment {
@@ -30,6 +34,14 @@ export interface Account extends Assessment {
 export interface Memory {
   state: object;
   tracks: Paged[];
+}
+
+/** The process that a source runs in. */
+export interface Machine {
+  /** Its name, when workers share the monitors. */
+  worker?: string;
+  /** How many it runs now. */
+  sources(): number;
 }
 
 interface Checkpoint {
@@ -60,6 +72,8 @@ export class Watch {
   private lease: number | undefined;
   private memory: Memory | undefined;
   private dropPages = false;
+  /** The checkpoint as it was last saved. */
+  private savedText: string | undefined;
   private savedAt: number | undefined;
   private readonly whenSaved: (() => void)[] = [];
   private failure: { reason: string; since: number } | undefined;
@@ -68,6 +82,7 @@ export class Watch {
     readonly request: WatchRequest,
     private readonly store: Store,
     private readonly link: Link,
+    private readonly machine: Machine = { sources: () => 1 },
   ) {
     this.chain = request.chain;
     this.key = request.monitor === chainId(request.chain) ? request.chain : request.monitor;
@@ -85,8 +100,8 @@ export class Watch {
       if (!this.signal.aborted) throw error;
     } finally {
       this.stop();
-      await saving;
-      if (this.lease !== undefined) await this.guarded(() => this.save());
+      const last = saving.then(() => (this.lease === undefined ? undefined : this.guarded(() => this.save())));
+      await atMost(STORE_PATIENCE, last);
     }
   }
 
@@ -136,7 +151,9 @@ export class Watch {
       const own = monitor === this.request.monitor ? [this.judgeStore(now)] : [];
       const { findings, unknown } = together([judgement, ...own]);
       reporter.update({ findings: findings.map((finding) => ({ ...origin, ...finding })), unknown, position }, now);
-      if (reading !== undefined) this.readings.set(monitor, reading);
+      const { worker } = this.machine;
+      if (reading !== undefined)
+        this.readings.set(monitor, worker && own.length > 0 ? { ...reading, worker } : reading);
     }
     this.bell.ring();
   }
@@ -160,18 +177,23 @@ export class Watch {
   }
 
   private async claim(): Promise<void> {
-    await this.guarded(async () => {
+    let isTooLate = false;
+    const claiming = this.guarded(async () => {
       const { lease, checkpoint } = await this.store.progress.claim(this.key);
       const { state, events = {} } = (checkpoint ?? {}) as Partial<Checkpoint>;
-      [this.lease, this.saved, this.events] = [lease, state, events];
+      if (!isTooLate) [this.lease, this.saved, this.events] = [lease, state, events];
     });
+    // A database that is only slow is worth a longer wait: without the checkpoint, the source has to start twice.
+    await atMost(2 * STORE_PATIENCE, claiming);
+    isTooLate = true;
   }
 
   private async keepSaving(): Promise<void> {
     while (!this.signal.aborted) {
       await this.bell.wait(this.freshFor / 4);
       // The driver is synchronous: let a report leave first, and take a burst of changes in one write.
-      const due = (this.savedAt ?? -Infinity) + this.saveGap - performance.now();
+      const shared = Math.min((this.machine.sources() - SAVE_GAP.free) * SAVE_GAP.each, SAVE_GAP.longest);
+      const due = (this.savedAt ?? -Infinity) + Math.max(this.saveGap, shared) - performance.now();
       await pause(Math.max(this.failure ? SECOND : 25, due), this.signal);
       if (!this.signal.aborted) await this.guarded(() => this.save());
     }
@@ -193,8 +215,14 @@ export class Watch {
     const setEvents = [...this.setEvents];
     const progress = { checkpoint: { state, events }, pages, readings, setEvents, dropPages: this.dropPages };
     const waiting = this.whenSaved.length;
+    const hasNews = this.dropPages || pages.length + readings.length + setEvents.length + waiting > 0;
+    // Only worked out when it could spare the write. A failed write may have been stored, and is made again.
+    const text = hasNews ? undefined : JSON.stringify(progress.checkpoint);
+    if (text !== undefined && text === this.savedText) return;
+    this.savedText = undefined;
     try {
       if (!(await this.store.progress.save(this.key, this.lease, progress))) return this.stop();
+      this.savedText = text;
       // Until the first reading is stored the monitor is not ready, so nothing is put off.
       if (readings.length > 0 || this.savedAt !== undefined) this.savedAt = performance.now();
       for (const then of this.whenSaved.splice(0, waiting)) then();

@@ -9,6 +9,7 @@ import { CommunityStore } from './community';
 import { HistoryStore } from './history';
 import { migrate } from './migrations';
 import { MonitorStore } from './monitors';
+import { PatientWriter } from './patient-writer';
 import { nameOfPostgres, openPostgres, Outage } from './postgres';
 import { ProgressStore } from './progress';
 import { openSqlite } from './sqlite';
@@ -25,6 +26,7 @@ export class Store {
   readonly history: HistoryStore;
   readonly actions: ActionStore;
   readonly community: CommunityStore;
+  readonly patiently = new PatientWriter();
 
   private constructor(private readonly db: Database) {
     this.progress = new ProgressStore(db);

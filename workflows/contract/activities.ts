@@ -5,6 +5,7 @@ import type { Report } from './findings';
 import type { Dispatch } from './notifications';
 import type { BotSpec, ChannelSpec, Mute } from './specs';
 import type { Action, MonitorSummary } from './status';
+import type { Roster, WorkerInfo } from './workers';
 
 export interface WatchRequest {
   /** The monitor that runs the source, and what that monitor is about. */
@@ -40,6 +41,10 @@ export interface Publication {
 }
 
 export interface Alignment {
+  /** The fingerprint of the config to align with. */
+  config: string;
+  /** Those that run the sources, when workers share them. */
+  workers: WorkerInfo[];
   /** Workflows that the config no longer names. */
   retire: string[];
   restarted: boolean;
@@ -47,7 +52,16 @@ export interface Alignment {
   mutes: Mute[];
 }
 
-export type Plan = { workflows: string[]; monitors: string[]; needRestart: string[] } | { problems: string[] };
+export interface Plan {
+  /** The fingerprint of the config that calls for these. */
+  config: string;
+  workflows: string[];
+  monitors: string[];
+}
+
+export interface Refused {
+  problems: string[];
+}
 
 /** Why a bot has stopped listening. `isFinal` says that trying again would be useless, or be punished. */
 export interface Hangup {
@@ -56,8 +70,16 @@ export interface Hangup {
 }
 
 export interface Activities {
-  /** Names the workflows that the config calls for. With a fingerprint, the worker first reads its file again. */
-  loadPlan(request: { fingerprint?: string }): Promise<Plan>;
+  /** Takes the roster, and runs until the worker stops or gets a later one. */
+  attend(roster: Roster): Promise<'left' | 'overtaken'>;
+  /** The fingerprint of what the worker gets when it reads its config again, if that is valid. */
+  peekAtConfig(): Promise<string | undefined>;
+  /** Has the worker read its config again, and take it into use if it has this fingerprint. */
+  adoptConfig(fingerprint: string): Promise<{ needRestart: string[] } | Refused>;
+  /** Names the workflows that the worker's config calls for. It fails if that is not the one with this fingerprint. */
+  loadPlan(fingerprint?: string): Promise<Plan>;
+  /** Tells those of the workflows that have a source where to run it. */
+  placeSources(workflows: string[], workers: WorkerInfo[]): Promise<void>;
   /** Starts, updates and retires workflows to match the worker's config. */
   alignWorkflows(alignment: Alignment): Promise<void>;
   findStopped(workflows: string[]): Promise<string[]>;

@@ -122,6 +122,8 @@ const monitorSpec = z.object({
   searchable: z.boolean(),
 });
 
+const worker = z.object({ name: text, seat: text, queue: text, canShare: z.boolean(), config: text, startedAt: time });
+
 const note = (what: string, longest: number): z.ZodType<string | undefined> =>
   field
     .text(what, longest)
@@ -151,7 +153,12 @@ const SCHEMAS: { [Name in SignalName]: z.ZodType<Signals[Name]> } = {
     rules: z.custom<Record<string, unknown>>(field.isMapping, 'is required: give a mapping of rules.'),
     subject,
   }),
-  apply: z.object({ request: text.max(100), fingerprint: maybe.text, restarted: maybe.flag }),
+  apply: z.object({
+    request: text.max(100),
+    fingerprint: maybe.text,
+    restarted: maybe.flag,
+    worker: worker.optional(),
+  }),
   repair: z.unknown(),
   assignMonitor: z.object({ spec: monitorSpec, restarted: z.boolean() }),
   place: z.object({ queues: z.array(text) }),

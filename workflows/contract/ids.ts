@@ -15,6 +15,10 @@ export const probeId = ({ type, chain, name }: { type: string; chain: string; na
 
 export const CHECKS_ID = `${CHECKS}/${GENERAL}`;
 
+/** Whether it runs one long activity. A repository's short ones go to any worker. */
+export const isWatcherId = (id: string): boolean =>
+  id === CHECKS_ID || (id !== GENERAL_ID && /^(chain|host)\//.test(id));
+
 export const channelId = (name: string): string => `channel/${name}`;
 
 export const isChannelId = (id: string): boolean => id.startsWith('channel/');

@@ -4,6 +4,7 @@ import type { Severity } from '../../config/severity';
 import type { Report, Trouble } from './findings';
 import type { Notification } from './notifications';
 import type { BotSpec, ChannelSpec, MonitorSpec, Mute } from './specs';
+import type { WorkerInfo } from './workers';
 
 /** The signals that people send. The rest pass between nightduty's own parts. */
 export const OPERATOR_SIGNALS = ['mute', 'unmute', 'ack', 'configure'] as const satisfies SignalName[];
@@ -22,8 +23,11 @@ export interface Signals {
   /** `rules` has the form of a `rules:` block, and is checked against the monitor's own rules. */
   configure: { rules: Record<string, unknown>; subject?: string };
 
-  /** To the fleet: make the workflows match the config file that has this fingerprint, or else the config in use. */
-  apply: { request: string; fingerprint?: string; restarted?: boolean };
+  /**
+   * To the fleet: make the workflows match the config file that has this fingerprint, or else the config in force.
+   * A worker says who it is when it has just `restarted`, and whenever the fleet seems not to know.
+   */
+  apply: { request: string; fingerprint?: string; restarted?: boolean; worker?: WorkerInfo };
   /** To the fleet: a workflow seems to be missing. */
   repair: unknown;
   /** From the fleet. `restarted` says that time may have passed unwatched. */

@@ -4,6 +4,7 @@ import type { Severity } from '../../config/severity';
 import type { Outcome } from './delivery';
 import type { Report, Values } from './findings';
 import type { Member } from './specs';
+import type { Roster } from './workers';
 
 export const STATUS_QUERY = 'status';
 
@@ -89,10 +90,13 @@ export interface ApplyResult {
   retired?: string[];
   /** Config keys that changed, and take effect only at the next start. */
   need_restart?: string[];
+  /** Why some workers have not taken the config, which is in force all the same. */
+  behind?: string[];
 }
 
 export interface FleetStatus extends MonitorStatus {
   workflows: string[];
+  roster: Roster;
   /** The latest few, newest last. */
   applied: ApplyResult[];
 }

@@ -11,4 +11,6 @@ export async function apply(options: CommonOptions): Promise<void> {
   const { request, problems, ...result } = await control.apply({ fingerprint: fingerprintOfConfig(config) });
   if (problems !== undefined) throw new Error(problems.join('\n'));
   print(options, result, describeApplied(result));
+  if (result.behind)
+    throw new Error(['Not every worker has it. The others watch nothing until they do.', ...result.behind].join('\n'));
 }

@@ -10,6 +10,7 @@ import type { Environment } from '../config/variables';
 import { temporalTarget } from '../worker/connection';
 import { claimDataDir } from '../worker/data-dir';
 import { EmbeddedServer } from '../worker/embedded/server';
+import { keepMemorySmall } from '../worker/memory';
 import { STILL_IN_FORCE } from '../workflows/contract/status';
 import { describeApplied } from './cli/render';
 import type { Control } from './control';
@@ -33,6 +34,7 @@ export async function serve(
   env: Environment,
   onReady?: (running: Running) => Promise<void> | undefined,
 ): Promise<void> {
+  keepMemorySmall();
   const stops: Stop[] = [];
   let control: Control | undefined;
   let reloadAsked = false;

@@ -78,7 +78,7 @@ export class ConfigDocument {
       .sort((a, b) => a.file.localeCompare(b.file) || a.offset - b.offset)
       .map(({ path, message, shown }) => {
         const key = path.length > 0 ? oneLine(formatPath(path), 200) : 'the config';
-        return `${shown}  ${key}: ${message}`;
+        return `${shown}  ${key}: ${oneLine(message, 2000)}`;
       });
     return faults.length > MOST_PROBLEMS ? [...lines, `…and ${faults.length - MOST_PROBLEMS} more.`] : lines;
   }

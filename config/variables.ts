@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import { type Fault, isMapping } from './fields';
 import { LIMITS } from './limits';
-import { messageOf } from './text';
+import { formatBytes, formatNumber, messageOf } from './text';
 import { readTextFile } from './text-file';
 
 export type Environment = Record<string, string | undefined>;
@@ -12,6 +12,12 @@ export type Environment = Record<string, string | undefined>;
  */
 export function expandVariables(data: unknown, folder: string, env: Environment): { data: unknown; faults: Fault[] } {
   const faults: Fault[] = [];
+  // Aliases and files multiply, so a small config can stand for more than fits in memory.
+  const room: Record<'values' | 'characters', number> = {
+    values: LIMITS.expandedValues,
+    characters: LIMITS.expandedCharacters,
+  };
+  const isFull = (): boolean => room.values < 0 || room.characters < 0;
 
   function valueOf(reference: string): string {
     if (reference.startsWith('file:')) {
@@ -29,6 +35,9 @@ export function expandVariables(data: unknown, folder: string, env: Environment)
   }
 
   function expand(value: unknown, path: PropertyKey[]): unknown {
+    room.values -= 1;
+    if (typeof value === 'string') room.characters -= value.length;
+    if (isFull()) return undefined;
     if (Array.isArray(value)) return value.map((item, index) => expand(item, [...path, index]));
     if (isMapping(value)) {
       return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, expand(item, [...path, key])]));
@@ -36,7 +45,9 @@ export function expandVariables(data: unknown, folder: string, env: Environment)
     if (typeof value !== 'string') return value;
     return value.replace(/\$\$\{|\$\{([^}]{0,1024})\}/g, (whole, reference: string | undefined) => {
       try {
-        return reference === undefined ? '${' : valueOf(reference);
+        const filled = reference === undefined || isFull() ? '${' : valueOf(reference);
+        room.characters -= filled.length;
+        return filled;
       } catch (error) {
         faults.push({ path, message: messageOf(error) });
         return whole;
@@ -44,5 +55,9 @@ export function expandVariables(data: unknown, folder: string, env: Environment)
     });
   }
 
-  return { data: expand(data, []), faults };
+  const expanded = expand(data, []);
+  if (!isFull()) return { data: expanded, faults };
+  const limit = `${formatNumber(LIMITS.expandedValues)} values and ${formatBytes(LIMITS.expandedCharacters)}`;
+  const message = `is too large with its aliases and variables filled in: the limit is ${limit}.`;
+  return { data: {}, faults: [{ path: [], message }] };
 }

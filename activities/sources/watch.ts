@@ -16,6 +16,8 @@ import { type Assessment, type Link, Reporter } from './reporter';
 import { judge, together } from './rule';
 
 const STORE_GRACE = 15 * SECOND;
+/** Between two looks at the clock, which are a second apart, more than this is a step of the clock or a paused process. */
+const LEAP = 10 * SECOND;
 /** How long a source that stops waits for a database that hangs. */
 const STORE_PATIENCE = 2 * SECOND;
 /** Many sources share the cost of saving: each one beyond the first few puts the saves of all further apart. */
@@ -72,6 +74,7 @@ export class Watch {
   private lease: number | undefined;
   private memory: Memory | undefined;
   private dropPages = false;
+  private clock: number | undefined;
   /** The checkpoint as it was last saved. */
   private savedText: string | undefined;
   private savedAt: number | undefined;
@@ -94,11 +97,13 @@ export class Watch {
   async run(source: () => Promise<void>): Promise<void> {
     await this.claim();
     const saving = this.keepSaving();
+    const ticking = setInterval(() => this.hasLeapt(), SECOND);
     try {
       await source();
     } catch (error) {
       if (!this.signal.aborted) throw error;
     } finally {
+      clearInterval(ticking);
       this.stop();
       const last = saving.then(() => (this.lease === undefined ? undefined : this.guarded(() => this.save())));
       await atMost(STORE_PATIENCE, last);
@@ -143,6 +148,7 @@ export class Watch {
   }
 
   report(accounts: Account[], now: number): void {
+    if (this.hasLeapt()) return;
     for (const { monitor, origin, reading, position, ...judgement } of accounts) {
       // Before the first check there is only that nothing is known, which is not worth a signal.
       const reporter = this.reporterOf(monitor);
@@ -156,6 +162,14 @@ export class Watch {
         this.readings.set(monitor, worker && own.length > 0 ? { ...reading, worker } : reading);
     }
     this.bell.ring();
+  }
+
+  /** Time in which nobody looked would count as time without a block or an answer, so the source starts afresh. */
+  private hasLeapt(): boolean {
+    const now = Date.now();
+    if (Math.abs(now - (this.clock ?? now)) > LEAP) return (this.stop(), true);
+    this.clock = now;
+    return false;
   }
 
   private judgeStore(now: number): Assessment {

@@ -36,8 +36,15 @@ export async function readConfig(options: CommonOptions, registry: Registry): Pr
     ]);
   }
   const parse = (document: ConfigDocument): Config => parseConfig(document, registry, process.env);
-  if (isUrl(place)) return new RemoteConfig(place).read(parse);
-  return (await ofOldTool(place)) ?? parse(await documentAt(place));
+  if (isUrl(place)) return fitting(await new RemoteConfig(place).read(parse));
+  return fitting((await ofOldTool(place)) ?? parse(await documentAt(place)));
+}
+
+/** Refuses a config whose workflows Temporal could not hold. */
+async function fitting(config: Config): Promise<Config> {
+  const problems = (await import('../../activities/plan-size.js')).sizeProblems(config);
+  if (problems.length > 0) throw new ConfigError(problems);
+  return config;
 }
 
 /** The config of a worker, which reads it again whenever it is asked to. */
@@ -50,11 +57,11 @@ export async function readLiveConfig(options: CommonOptions, registry: Registry)
   }
   const remote = new RemoteConfig(place);
   const parse = (document: ConfigDocument): Config => parseConfig(document, registry, process.env);
-  const first = await remote.readOrRecall(parse, log.warn);
+  const first = await fitting(await remote.readOrRecall(parse, log.warn));
   const config = new LiveConfig(
     remote.name,
     () => first,
-    () => remote.read(parse),
+    () => remote.read(parse).then(fitting),
   );
   remote.keepCopy();
   config.onChange(() => remote.keepCopy());

@@ -25,7 +25,5 @@ export const isChannelId = (id: string): boolean => id.startsWith('channel/');
 
 export const botId = (type: string, fingerprint: string): string => `bot/${type}/${fingerprint}`;
 
-export const isBotId = (id: string): boolean => id.startsWith('bot/');
-
 /** The search attribute that holds a monitor's worst open severity, or `ok`. */
 export const STATUS_ATTRIBUTE = 'NightdutyStatus';

@@ -66,17 +66,16 @@ export function channelActivities({ config, store, client }: Dependencies): Chan
         if (result === 'delivered' && detail) log.info(`Channel ${spec.name} delivered: ${detail}`);
         if (isRefresh) return outcome;
         // A failure to note a delivery must not cause a second one.
-        await store.history
-          .noteAttempt(notifications, spec.name, outcome)
-          .catch((error) => log.warn(`The history could not be written: ${messageOf(error)}`));
+        await store.patiently.write(() => store.history.noteAttempt(notifications, spec.name, outcome));
         return outcome;
       }),
 
-    noteMerged: (channel, notifications) => store.history.noteMerged(channel, notifications),
+    noteMerged: (channel, notifications) =>
+      store.patiently.write(() => store.history.noteMerged(channel, notifications)),
 
     abandonDeliveries(channel) {
       log.error(`Channel ${channel} was removed before it could deliver all its messages. They are in the history.`);
-      return store.history.abandon(channel);
+      return store.patiently.write(() => store.history.abandon(channel));
     },
   };
 }

@@ -20,7 +20,7 @@ const OUTAGE = { length: 4, everyWhenFlapping: 10, every: 300 };
 /** The server keeps a closed run for a day. With this in its place, the run spans ten such periods. */
 const RETENTION = '3m';
 /** The installation whose disk is worked out. `days` is the default `retention`. */
-const YEAR = { blockMs: 6 * SECOND, outagesADay: 100, days: 90, mostEvents: 1000 };
+const YEAR = { blockMs: 6 * SECOND, outagesADay: 100, days: 90, mostEvents: 400 };
 
 const sum = (values: number[]) => values.reduce((total, value) => total + value, 0);
 const median = (values: number[]) => values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
@@ -145,7 +145,7 @@ export async function soak(): Promise<Row[]> {
     ['Of those, not told exactly once', Math.abs(untold()), '', 1],
     ['CPU, server included', cpu, '% of a core'],
     ['Runs that continued as new', ended.length, ''],
-    ['The longest history', Math.max(...[...ended, ...open].map((run) => run.events)), 'events', 2000],
+    ['The longest history', Math.max(...[...ended, ...open].map((run) => run.events)), 'events', 2 * YEAR.mostEvents],
     ['The largest', Math.max(...[...ended, ...open].map((run) => run.bytes)) / 1024, 'KiB', 2048],
     ...levelling("The worker's memory", 'worker', 'MiB'),
     ...levelling("The server's memory", 'server', 'MiB'),

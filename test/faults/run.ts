@@ -7,11 +7,14 @@ import { judge } from './oracle';
 import { Product } from './product';
 import { Stage } from './stage';
 
-const BURST = { least: 5, most: 13, withinMs: 5000 };
+const BURST = { least: 10, most: 18, withinMs: 5000 };
 /** Most are short. The longest outlast every timeout of the product's. */
 const LENGTHS_MS = [500, 1000, 2000, 2000, 3000, 3000, 4000, 6000, 6000, 8000, 12_000, 18_000];
 /** How long a fault waits for a target that is not there, such as a process that is starting. */
 const WAIT_FOR_TARGET_MS = 10_000;
+
+/** While more than this has yet to be told, the script waits. A busy machine would otherwise never catch up. */
+const MOST_OWED = 30;
 
 export interface Options {
   seed: number;
@@ -57,6 +60,7 @@ export class Run {
       stage.isClosing = this.count >= faults;
       // Some bursts fall on a product that is still getting over the last.
       if (dice.between(1, 3) > 1 && !(await this.catchesUp())) problems.push(`stuck: not ready after burst ${burst}`);
+      stage.isHeld = judge(stage.story).length > MOST_OWED;
       afterBurst();
     }
 

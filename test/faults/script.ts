@@ -13,6 +13,8 @@ export interface Scene {
   chain: SimulatedChain;
   story: Story;
   step(): number;
+  /** While this is true, no validator begins an outage. */
+  isHeld(): boolean;
   /** Once this is true, each part finishes its outage and ends. */
   isClosing(): boolean;
 }
@@ -43,7 +45,7 @@ export function* validatorPart(scene: Scene, validator: SimulatedValidator, dice
     }
     // Some outages are one signed block apart.
     yield;
-    for (let left = dice.pick([0, 2, 60, 120, 180]); left > 0 && !scene.isClosing(); left -= 1) yield;
+    for (let left = dice.pick([0, 2, 60, 120, 180]); (left > 0 || scene.isHeld()) && !scene.isClosing(); left -= 1) yield;
   }
 }
 

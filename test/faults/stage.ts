@@ -44,6 +44,7 @@ export class Stage {
   readonly nodes: { chain: string; name: string; node: TestNode }[] = [];
   readonly webhooks: Webhook[] = [];
   isClosing = false;
+  isHeld = false;
   private parts: Generator<void>[] = [];
   private readonly witnesses: Generator<void>[] = [];
   private steps = 0;
@@ -107,7 +108,8 @@ export class Stage {
 
   private async addChain(name: string, nodes: string[]) {
     const chain = testChain({ ...SLASHING, chainId: `${name}-1`, size: 8 }, 2 * SLASHING.window);
-    this.scenes.push({ name, chain, story: this.story, step: () => this.step(), isClosing: () => this.isClosing });
+    const cues = { step: () => this.step(), isHeld: () => this.isHeld, isClosing: () => this.isClosing };
+    this.scenes.push({ name, chain, story: this.story, ...cues });
     for (const one of nodes) this.nodes.push({ chain: name, name: one, node: await TestNode.on(chain) });
   }
 

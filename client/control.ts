@@ -59,8 +59,14 @@ export class Control {
       signalArgs: [{ ...input, request }],
     };
     await withDeadline(this.client, 30 * SECOND, () => this.client.workflow.signalWithStart('fleet', start));
-    for (const deadline = Date.now() + 10 * MINUTE; Date.now() < deadline; await pause(100)) {
-      const result = (await this.query<FleetStatus>(FLEET_ID)).applied.find((one) => one.request === request);
+    // The longer it takes, the larger the fleet, and the more each question costs it.
+    for (const began = performance.now(); performance.now() - began < 10 * MINUTE;) {
+      await pause(Math.min(50 + (performance.now() - began) / 20, 2 * SECOND));
+      const status = await this.query<FleetStatus>(FLEET_ID).catch((error: unknown) => {
+        // A worker that asks is there itself, and may be slow to answer while it replays.
+        if (input.worker === undefined) throw error;
+      });
+      const result = status?.applied.find((one) => one.request === request);
       if (result !== undefined) return result;
     }
     throw new Error('The fleet has not finished applying the config. It goes on trying.');

@@ -4,7 +4,8 @@ import { MINUTE } from '../config/duration';
 import { messageOf } from '../config/text';
 
 // These follow from every restart of a source or of the server, and call for nothing.
-const ROUTINE = /not found (on completion|when completing|when attempting to respond)|Error when recording heartbeat/i;
+const ROUTINE =
+  /not found (on completion|when completing|when attempting to respond)|Error when recording heartbeat|No workflows registered/i;
 
 /** Passes on the SDK's warnings, each at most once a minute: it repeats itself for as long as the server is away. */
 export function sdkLogger(): Logger {

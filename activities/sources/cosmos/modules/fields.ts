@@ -2,8 +2,8 @@
 // one schema serves for every way of asking.
 import { createHash } from 'node:crypto';
 import { fromBech32 } from '@cosmjs/encoding';
-import { decodeCosmosSdkDecFromProto } from '@cosmjs/stargate';
-import { rawSecp256k1PubkeyToRawAddress } from '@cosmjs/tendermint-rpc';
+import type * as Stargate from '@cosmjs/stargate';
+import type * as TendermintRpc from '@cosmjs/tendermint-rpc';
 import { PubKey } from 'cosmjs-types/cosmos/crypto/ed25519/keys';
 import { z } from 'zod';
 import { isMapping } from '../../../../config/fields';
@@ -15,6 +15,12 @@ import { lenient } from '../replies';
 export const ONE = 10n ** 18n;
 
 const LATEST = 8.64e15;
+
+// These take 0.3 s and 10 MB to load, and few chains need them. A schema leaves no room for an await.
+/* eslint-disable @typescript-eslint/no-require-imports */
+const stargate = (): typeof Stargate => require('@cosmjs/stargate') as typeof Stargate;
+const tendermintRpc = (): typeof TendermintRpc => require('@cosmjs/tendermint-rpc') as typeof TendermintRpc;
+/* eslint-enable @typescript-eslint/no-require-imports */
 
 /** Gives JSON the keys that CosmJS gives protobuf. */
 export function camelCased(json: unknown): unknown {
@@ -36,19 +42,21 @@ export const address = z
   .transform((written) => parseAddress(written)?.hex)
   .pipe(z.string());
 
-const digits = z
-  .string()
-  .regex(/^\d{0,100}$/)
-  .transform((written) => BigInt(decodeCosmosSdkDecFromProto(written || '0').atomics));
+const digits = z.string().regex(/^\d{0,100}$/);
+const asText = (written: Uint8Array): string => Buffer.from(written).toString();
 
 /** Times `ONE`. Protobuf leaves the point out, and some REST gateways pass those digits on in base64. */
 export const decimal: z.ZodType<bigint> = z.union([
-  digits,
+  digits.transform(BigInt),
   z
     .string()
     .regex(/^\d{1,80}\.\d{1,18}$/)
     .transform((written) => BigInt(written.replace(/\.(\d+)/, (_, places: string) => places.padEnd(18, '0')))),
-  bytes.transform((written) => Buffer.from(written).toString()).pipe(digits),
+  z.instanceof(Uint8Array).transform(asText).pipe(digits).transform(BigInt),
+  bytes
+    .transform(asText)
+    .pipe(digits)
+    .transform((written) => BigInt(stargate().decodeCosmosSdkDecFromProto(written || '0').atomics)),
 ]);
 
 const seconds = z
@@ -84,7 +92,7 @@ function keyOf(type: string, key: Uint8Array): ConsensusKey {
   const isHashed = /ed25519|sr25519|bls12_?381/i.test(type);
   const isBitcoinStyle = /(?<!eth_?)secp256k1(?!_?eth)/i.test(type) && key.length === 33;
   const hashed = isHashed ? createHash('sha256').update(key).digest().subarray(0, 20) : undefined;
-  const found = isBitcoinStyle ? rawSecp256k1PubkeyToRawAddress(key) : hashed;
+  const found = isBitcoinStyle ? tendermintRpc().rawSecp256k1PubkeyToRawAddress(key) : hashed;
   return { key: Buffer.from(key).toString('base64'), consensus: found && hexOf(found) };
 }
 

@@ -8,6 +8,7 @@ import { bech32Of } from '../../activities/sources/cosmos/address';
 import { Store } from '../../activities/store/store';
 import { Health } from '../../client/health';
 import { startWeb } from '../../client/web/server';
+import { accountOf, Affairs } from '../support/affairs';
 import { cleanUp, eventually, freePort, onCleanup, sleep, tempDir } from '../support/basics';
 import { describeUnless, lackOf } from '../support/needs';
 import { configOf } from '../support/probes';
@@ -68,6 +69,10 @@ describe("tenderduty's metrics", () => {
       if (method === 'commit') reply['signed_header'].header.data_hash = '';
       return reply;
     };
+    const affairs = new Affairs();
+    for (const title of ['One', 'Two']) affairs.propose(title, 86_400_000);
+    affairs.propose('Three', 86_400_000).voters.push(accountOf(alice));
+    nodes[0].interceptQuery = affairs.answer;
     await monitor.start();
     await chain.miss(alice, 2);
     const { shows, scrape } = await served(made, { tenderduty: { labels: { hub: 'Cosmos Hub ⚛' } } });
@@ -86,6 +91,7 @@ describe("tenderduty's metrics", () => {
       consecutive_missed_blocks: 3,
       missed_block_window: 1000,
       missed_blocks_for_window: 5,
+      total_unvoted_gov_proposals: 2,
       total_monitored_endpoints: 1,
       total_unhealthy_endpoints: 0,
       endpoint_down_seconds: 0,

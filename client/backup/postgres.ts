@@ -51,10 +51,7 @@ async function hasTables(db: Database): Promise<boolean> {
 }
 
 async function insert(db: Database, table: Table, rows: Row[]): Promise<void> {
-  await db
-    .insertInto(table)
-    .values(rows as never)
-    .execute();
+  await db.insertInto(table).values(rows).execute();
 }
 
 /** Copies the read model into a new SQLite file, as it was just before `meanwhile` was called. */

@@ -244,7 +244,7 @@ test("what is restored belongs to the folder's owner, also when root restores it
   expect(readdirSync(site.dataDir).map((name) => statSync(join(site.dataDir, name)).uid)).toEqual(Array(4).fill(owner));
 });
 
-describePostgres('with an outside cluster and PostgreSQL', () => {
+describePostgres('with PostgreSQL', () => {
   let server: Postgres;
   beforeAll(async () => void (server = await Postgres.create()));
   afterAll(() => server?.remove());
@@ -260,6 +260,13 @@ describePostgres('with an outside cluster and PostgreSQL', () => {
     const content = await contentOf(back);
     expect([manifest.temporal, content.notifications.map(({ id }) => id)]).toEqual([undefined, ['old', 'next']]);
     expect(content).toEqual(await contentOf(cluster));
+  });
+
+  test('the embedded server keeps its workflows when only the database changes', async () => {
+    const from = await usedSite('old');
+    const to = { ...from, postgres: await server.database() };
+    expect(await restoreInto(to, await backUp(from), { force: true })).toMatchObject({ hasWorkflows: true });
+    expect([workflowsIn(to.dataDir), await contentOf(to)]).toEqual(['old', await contentOf(from)]);
   });
 
   test('a write during the backup is not in it', async () => {

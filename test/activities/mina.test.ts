@@ -66,8 +66,8 @@ function simulation(seed: number) {
   return { network, play };
 }
 
-test('a healthy network stays quiet for a day, on 12 seeds', async () => {
-  for (let seed = 0; seed < 12; seed += 1) expect([seed, ...(await simulation(seed).play(A_DAY))]).toEqual([seed]);
+test.each([...Array(12).keys()])('a healthy network stays quiet for a day, on seed %i', async (seed) => {
+  expect([...(await simulation(seed).play(A_DAY))]).toEqual([]);
 });
 
 describe.each([1, 2])('on seed %i', (seed) => {

@@ -1,11 +1,10 @@
 import { continueAsNew } from '@temporalio/workflow';
-import type { WatchRequest } from '../contract/activities';
 import { Monitor } from './monitor';
 import type { MonitorInput } from './monitor-state';
 import { keepWatching } from './source';
 
 /** One run of a monitor whose source is one long activity. */
-export async function runWatching(input: MonitorInput, watch: (request: WatchRequest) => Promise<void>): Promise<void> {
+export async function runWatching(input: MonitorInput, watch: Parameters<typeof keepWatching>[1]): Promise<void> {
   const monitor = new Monitor(input);
   const running = monitor.run();
   void keepWatching(monitor, watch);

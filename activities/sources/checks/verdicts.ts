@@ -39,6 +39,8 @@ const verdict = z.union([
   z.object({ unknown: z.literal(true) }).transform(() => undefined),
 ]);
 
+const verdicts = z.array(verdict);
+
 /** A reason without a value, from a check that has thresholds, reaches them all. */
 function measureOf(
   { isInvalid, value }: NonNullable<z.output<typeof verdict>>,
@@ -172,8 +174,8 @@ export class Verdicts {
     Object.assign(inquiry, { cases, askedAt: now, isAsking: true });
     try {
       const reply = cases.length > 0 ? await this.runners.get(plugin)?.call({ to: 'check', name, cases }) : [];
-      const { data } = z.array(verdict).length(cases.length).safeParse(reply);
-      if (data === undefined) throw new Error('it did not give one verdict for each resource');
+      const { data } = verdicts.safeParse(reply);
+      if (data?.length !== cases.length) throw new Error('it did not give one verdict for each resource');
       inquiry.answers = new Map(data.map((answer, index) => [cases[index]?.resource.name ?? '', answer]));
       // With nothing to ask, nothing is learned of the plug-in.
       inquiry.problem = cases.length > 0 ? null : undefined;

@@ -9,10 +9,11 @@ export const winRate = (stake: number): number => 1 - (1 - FILLED) ** stake;
 /** The chance of `wins` or fewer in `slots`. It is summed in logarithms, since a day has up to tens of thousands. */
 export function chanceOfAtMost(wins: number, slots: number, rate: number): number {
   if (wins >= slots || rate <= 0) return 1;
+  const { exp, log } = Math;
   let [logTerm, total] = [slots * Math.log1p(-rate), 0];
   for (let won = 0; won <= wins; won += 1) {
-    total += Math.exp(logTerm);
-    logTerm += Math.log(((slots - won) * rate) / ((won + 1) * (1 - rate)));
+    total += exp(logTerm);
+    logTerm += log(((slots - won) * rate) / ((won + 1) * (1 - rate)));
   }
   return Math.min(1, total);
 }

@@ -12,17 +12,8 @@ export type ValidatorOverview = z.infer<typeof schemas.validator>;
 export type ChainOverview = z.infer<typeof schemas.chain>;
 export type ProbeOverview = z.infer<typeof schemas.probe>;
 export type ChecksOverview = z.infer<typeof schemas.checks>;
+export type WorkerOverview = NonNullable<Overview['workers']>[number];
 export type Overview = z.infer<typeof schemas.status>;
-
-export interface WorkerOverview {
-  name: string;
-  started_at: string;
-  /** The fingerprint of its config. */
-  config: string;
-  config_differs: boolean;
-  /** The monitors whose latest check it made. */
-  watches: string[];
-}
 
 const NOTHING_KNOWN = { moniker: null, jailed: null, missed_in_a_row: null, missed_in_window: null };
 
@@ -46,18 +37,13 @@ export function isReady(monitor: MonitorRecord | undefined, now: number, since =
   return reading !== undefined && reading.checkedAt >= since && reading.freshUntil >= now;
 }
 
-export async function readOverview(
-  store: Store,
-  now: number,
-  since = 0,
-  roster?: Roster,
-): Promise<Overview & { workers?: WorkerOverview[] }> {
+export async function readOverview(store: Store, now: number, since = 0, roster?: Roster): Promise<Overview> {
   const monitors = await store.monitors.all();
   const overview = overviewOf(monitors, await store.monitors.fleetSummary(), now, since);
   return roster ? { ...overview, workers: workersOf(roster, monitors) } : overview;
 }
 
-export function workersOf(roster: Roster, monitors: MonitorRecord[]): WorkerOverview[] {
+function workersOf(roster: Roster, monitors: MonitorRecord[]): WorkerOverview[] {
   return sharing(roster).map(({ name, startedAt, config }) => ({
     name,
     started_at: new Date(startedAt).toISOString(),

@@ -28,9 +28,16 @@ export async function cluster() {
   async function chainCalled(name: string) {
     const simulated = testChain();
     const [validator] = simulated.validators;
-    const rules = { ...QUIET_RULES, missed_in_a_row: { warning: 'off', critical: 3 } };
-    const config = { every: '200ms', nodes: [(await TestNode.on(simulated)).url], validators: [validator.operator], rules };
-    const driver = new Driver(simulated, async () => workers.find(({ running }) => running && !running.hasExited)?.height(name));
+    const rules = { ...QUIET_RULES, chain_halted: 'off', missed_in_a_row: { warning: 'off', critical: 3 } };
+    const config = {
+      every: '200ms',
+      nodes: [(await TestNode.on(simulated)).url],
+      validators: [validator.operator],
+      rules,
+    };
+    const driver = new Driver(simulated, async () =>
+      workers.find(({ running }) => running && !running.hasExited)?.height(name),
+    );
     return { name, simulated, validator, config, driver };
   }
 

@@ -45,7 +45,7 @@ async function askTemporal(whereabouts: Whereabouts): Promise<Roster | undefined
   return whereabouts.database === SQLITE ? undefined : (await control.query<FleetStatus>(FLEET_ID)).roster;
 }
 
-function render(overview: Overview & { workers?: WorkerOverview[] }, roster: Roster | undefined): string[] {
+function render(overview: Overview, roster: Roster | undefined): string[] {
   const { chains, hosts, repos, checks, incidents, mutes, not_ready, ignored_signals, workers = [] } = overview;
   const difference = roster ? describeDifference(roster) : [];
   const sections = [

@@ -2,7 +2,7 @@
 import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import type { Place } from '../import/draft';
-import { type Tool, toolOf } from '../import/tools';
+import { CHAINS_FOLDER, type Tool, toolOf } from '../import/tools';
 import { DEFAULT_FILE, NO_FILE } from './config-file';
 import { UsageError } from './exit';
 import type { CommonOptions } from './program';
@@ -37,7 +37,9 @@ export function oldConfigOf(options: CommonOptions & TenderdutyFlags, env: NodeJ
 
   // As in tenderduty, CONFIG holds only while -f has its default, and PASSWORD holds always.
   const ofTenderduty = (f ?? TENDERDUTY_FILE) === TENDERDUTY_FILE ? env.CONFIG || TENDERDUTY_FILE : (f ?? '');
-  const place = { path: config ?? ofTenderduty, cc, password: env.PASSWORD || password };
+  // It looked for its chains in the working folder, wherever its config was.
+  const chains = cc ?? (existsSync(CHAINS_FOLDER) ? CHAINS_FOLDER : undefined);
+  const place = { path: config ?? ofTenderduty, cc: chains, password: env.PASSWORD || password };
   // The folder of tenderduty's state is one that can be written to.
   const dataDir = join(dirname(state ?? '.'), NO_FILE.data_dir);
   if ((f ?? cc ?? state ?? password) !== undefined) return { tool: 'tenderduty', place, dataDir };

@@ -8,6 +8,9 @@ export const TOOLS = ['tenderduty', 'missed-blocks-checker', 'panic'] as const;
 
 export type Tool = (typeof TOOLS)[number];
 
+/** Where tenderduty has a file for each chain. */
+export const CHAINS_FOLDER = 'chains.d';
+
 /** PANIC's export repeats the description of every alert for every chain. */
 export const EXPORT_BYTES = 16 * LIMITS.configBytes;
 

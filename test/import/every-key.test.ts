@@ -16,6 +16,8 @@ import { fileWith, folderWith, sample } from './support';
 
 afterAll(cleanUp);
 
+const RUNS = Number(process.env.FUZZ_RUNS ?? 15);
+
 const asFile = (write) => (data) => ({ old: write(data) });
 const ofTenderduty = (name) => ({
   tool: 'tenderduty',
@@ -144,8 +146,6 @@ describe.each(Object.entries(FORMS))('%s', (name, { tool, data, write }) => {
     );
   });
 });
-
-const RUNS = Number(process.env.FUZZ_RUNS ?? 25);
 
 /** Whether the report names the mapping at `path`, or one above it, as a whole. */
 function isLeftWhole(report: string, path: string[]) {

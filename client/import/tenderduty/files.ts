@@ -10,9 +10,9 @@ import { readUrl } from '../../../config/url';
 import type { Place } from '../draft';
 import type { Entry } from '../entry';
 import { type Input, isFile, isFolder, namesIn, readText } from '../input';
+import { CHAINS_FOLDER } from '../tools';
 import { decrypt, isEncrypted } from './decrypt';
 
-const CHAINS_FOLDER = 'chains.d';
 const MOST_REDIRECTS = 5;
 
 export async function readMain({ path, password }: Place, input: Input): Promise<Entry> {

@@ -13,11 +13,12 @@ import { scale } from './scale';
 import { fiftyChains, jailings, misses, oneChain } from './side-by-side';
 import { soak } from './soak';
 import { start } from './start';
+import { takeover } from './takeover';
 import { wholeSet } from './whole-set';
 
 /** What runs when no part is named. */
 const USUAL = { misses, jailings, oneChain, fiftyChains, scale, restart };
-const PARTS = { ...USUAL, blocks, checks, dashboard, probes, soak, start, wholeSet };
+const PARTS = { ...USUAL, blocks, checks, dashboard, probes, soak, start, takeover, wholeSet };
 
 const verdict = (value, target) =>
   target === undefined ? '' : `${value < target ? 'under' : 'NOT under'} ${Number(target.toPrecision(3))}`;

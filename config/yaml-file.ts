@@ -1,4 +1,5 @@
 import { type Document, isAlias, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, visit } from 'yaml';
+import type { DocumentOptions, ParseOptions, SchemaOptions } from 'yaml';
 import { ConfigError, MOST_PROBLEMS } from './config-error';
 import { messageOf, oneLine } from './text';
 
@@ -8,6 +9,24 @@ const SYNTAX_HINTS: [RegExp, string][] = [
   [/\u00a0/, ' Replace the no-break space on this line with a plain one.'],
   [/^```/, ' Remove the code fences.'],
 ];
+
+export const YAML_OPTIONS: ParseOptions & DocumentOptions & SchemaOptions = {
+  // Every scalar stays text: a hex address such as 1234E567 or a chat id must not turn into a float.
+  schema: 'failsafe',
+  customTags: ['null'],
+  merge: true,
+  // The parser's own check takes quadratic time.
+  uniqueKeys: false,
+  // A pretty error quotes the line, which may hold a secret.
+  prettyErrors: false,
+  logLevel: 'error',
+};
+
+export const dataOf = (document: Document): unknown => document.toJS({ maxAliasCount: 10_000 }) ?? {};
+
+/** What follows a colon or a quote in the parser's message is text from the file, which may be a secret. */
+export const notValidYaml = (error: unknown): string =>
+  `not valid YAML: ${oneLine(messageOf(error).replace(/(: | ").*/s, ''), 200)}.`;
 
 export interface Place {
   file: string;
@@ -34,23 +53,12 @@ export class YamlFile implements Yaml {
     readonly file: string,
     private readonly text: string,
   ) {
-    this.document = parseDocument(text, {
-      lineCounter: this.lines,
-      // Every scalar stays text: a hex address such as 1234E567 or a chat id must not turn into a float.
-      schema: 'failsafe',
-      customTags: ['null'],
-      merge: true,
-      // The parser's own check takes quadratic time.
-      uniqueKeys: false,
-      // A pretty error quotes the line, which may hold a secret.
-      prettyErrors: false,
-      logLevel: 'error',
-    });
+    this.document = parseDocument(text, { ...YAML_OPTIONS, lineCounter: this.lines });
   }
 
   data(): unknown {
     try {
-      return this.document.toJS({ maxAliasCount: 10_000 }) ?? {};
+      return dataOf(this.document);
     } catch (error) {
       throw new ConfigError([`${this.file}  ${oneLine(messageOf(error), 200)}`]);
     }
@@ -66,8 +74,7 @@ export class YamlFile implements Yaml {
       const start = this.lines.lineStarts[this.lines.linePos(pos[0]).line - 1];
       const line = this.text.slice(start).split('\n', 1).join('');
       const hint = SYNTAX_HINTS.find(([pattern]) => pattern.test(line))?.[1] ?? '';
-      // What follows a colon or a quote in the parser's message is text from the file.
-      add(pos[0], `not valid YAML: ${oneLine(message.replace(/(: | ").*/s, ''), 200)}.${hint}`);
+      add(pos[0], notValidYaml(message) + hint);
     }
     if (problems.size > 0) return [...problems.values()];
     visit(this.document, {

@@ -149,6 +149,7 @@ async function createPool(connectionString: string): Promise<Pool> {
     connectionTimeoutMillis: CONNECT_WITHIN,
     query_timeout: ANSWER_WITHIN,
     allowExitOnIdle: true,
+    // eslint-disable-next-line @typescript-eslint/no-misused-promises -- the pool awaits it, though its types say void
     onConnect: (client) => client.query(SESSION),
   });
   // A lost connection fails its query, or is dropped from the pool. Unheard, the event would end the process.

@@ -45,7 +45,8 @@ export function* validatorPart(scene: Scene, validator: SimulatedValidator, dice
     }
     // Some outages are one signed block apart.
     yield;
-    for (let left = dice.pick([0, 2, 60, 120, 180]); (left > 0 || scene.isHeld()) && !scene.isClosing(); left -= 1) yield;
+    for (let left = dice.pick([0, 2, 60, 120, 180]); (left > 0 || scene.isHeld()) && !scene.isClosing(); left -= 1)
+      yield;
   }
 }
 

@@ -8,9 +8,7 @@ type Load = () => Promise<(options: never, ...args: never[]) => Promise<void>>;
 
 export function command(program: Command, usage: string, description: string, load: Load): Command {
   const added = program.command(usage).description(description);
-  return added.action(async () =>
-    (await load())(added.optsWithGlobals() as never, ...(added.processedArgs as never[])),
-  );
+  return added.action(async () => (await load())(added.optsWithGlobals<never>(), ...(added.processedArgs as never[])));
 }
 
 /** A command that prints data. */

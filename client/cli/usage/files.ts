@@ -4,7 +4,16 @@ import { command } from './declare';
 
 export function addFiles(program: Command): void {
   const passphrase = 'the passphrase in NIGHTDUTY_PASSPHRASE or NIGHTDUTY_PASSPHRASE_FILE';
-  const load = (): Promise<typeof import('../commands/encrypt.js')> => import('../commands/encrypt.js');
-  command(program, 'encrypt <file>', `print a file encrypted with ${passphrase}`, async () => (await load()).encrypt);
-  command(program, 'decrypt <file>', 'print what an encrypted file holds', async () => (await load()).decrypt);
+  command(
+    program,
+    'encrypt <file>',
+    `print a file encrypted with ${passphrase}`,
+    async () => (await import('../commands/encrypt.js')).encrypt,
+  );
+  command(
+    program,
+    'decrypt <file>',
+    'print what an encrypted file holds',
+    async () => (await import('../commands/encrypt.js')).decrypt,
+  );
 }

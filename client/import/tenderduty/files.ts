@@ -5,8 +5,9 @@ import { Endpoint, HttpError } from '../../../activities/http';
 import { ConfigError } from '../../../config/document';
 import { SECOND } from '../../../config/duration';
 import { LIMITS } from '../../../config/limits';
-import { messageOf, oneLine } from '../../../config/text';
+import { oneLine } from '../../../config/text';
 import { readUrl } from '../../../config/url';
+import { dataOf, notValidYaml, YAML_OPTIONS } from '../../../config/yaml-file';
 import type { Place } from '../draft';
 import type { Entry } from '../entry';
 import { type Input, isFile, isFolder, namesIn, readText } from '../input';
@@ -69,21 +70,10 @@ async function download(url: string, name: string, redirects = 0): Promise<strin
 function parse(text: string, name: string, input: Input): unknown {
   const lineCounter = new LineCounter();
   const place = (offset = 0): string => `${name}:${lineCounter.linePos(offset).line}`;
-  const [document, ...others] = parseAllDocuments(text, {
-    lineCounter,
-    // A chat's id or an address must not turn into a number.
-    schema: 'failsafe',
-    customTags: ['null'],
-    merge: true,
-    uniqueKeys: false,
-    prettyErrors: false,
-    logLevel: 'error',
-  });
+  const [document, ...others] = parseAllDocuments(text, { ...YAML_OPTIONS, lineCounter });
   if (document === undefined) return {};
   const [error] = document.errors;
-  // What follows a colon or a quote in the parser's message is text from the file.
-  const sayWhy = (why: unknown): string => `not valid YAML: ${oneLine(messageOf(why).replace(/(: | ").*/s, ''), 200)}.`;
-  if (error) throw new ConfigError([`${place(error.pos[0])}  ${sayWhy(error)}`]);
+  if (error) throw new ConfigError([`${place(error.pos[0])}  ${notValidYaml(error)}`]);
   for (const { range } of others) input.skip(place(range[0]), 'tenderduty read only the first document of a file');
   try {
     visit(document, {
@@ -97,8 +87,8 @@ function parse(text: string, name: string, input: Input): unknown {
         }
       },
     });
-    return document.toJS({ maxAliasCount: 10_000 }) ?? {};
+    return dataOf(document);
   } catch (failure) {
-    throw new ConfigError([`${name}  ${sayWhy(failure)}`]);
+    throw new ConfigError([`${name}  ${notValidYaml(failure)}`]);
   }
 }

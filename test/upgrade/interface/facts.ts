@@ -7,7 +7,7 @@ export type Way = 'takes' | 'gives';
  * One line for each type at each place of a JSON Schema, and one for each named value. `?` marks what may be absent.
  * What nightduty takes may gain a type, but what it gives may not, so there the types of a place share one line.
  */
-export function factsOf(way: Way, name: string, root, isLeaf = (_path: string) => false) {
+export function factsOf(way: Way, name: string, root, isLeaf: (path: string) => boolean = () => false) {
   const places = new Map<string, Set<string>>();
   const values: string[] = [];
 

@@ -19,7 +19,7 @@ test('--version and --help', async () => {
     .filter((name) => !name.startsWith('-'));
   expect([code, commands.join(' ')]).toEqual([
     0,
-    'run demo check apply status history mute unmute ack test-alert report verify gcloud-logs help',
+    'run demo init check gcloud-logs schema completion encrypt decrypt import apply status history mute unmute ack test-alert backup restore report verify help',
   ]);
 });
 

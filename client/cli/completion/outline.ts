@@ -29,7 +29,7 @@ function valueOf(name: string, { argChoices, parseArg }: Option | Argument): Val
   const { schema } = (parseArg ?? {}) as { schema?: z.ZodType };
   const form = schema && formOf(schema);
   const choices = argChoices ?? (form?.kind === 'scalar' ? form.choices?.map(String) : undefined) ?? [];
-  return { name, choices, isFile: /file|path|folder|dir/.test(name) };
+  return { name, choices, isFile: /file|path|folder|dir|place/.test(name) };
 }
 
 function flagOf(option: Option): Flag {

@@ -169,6 +169,25 @@ describe('on SQLite', () => {
     },
   });
 
+  test.each([
+    ['that gives rows', (store: Store) => store.progress.claim('other')],
+    ['that gives none', (store: Store) => store.prune(0)],
+    ['in a transaction', (store: Store) => store.monitors.replace([])],
+  ])('after a write %s has met a lock, other writes are committed', async (_, write) => {
+    const folder = tempDir();
+    const store = await opened(folder);
+    const other = new Sqlite(join(folder, 'nightduty.db'));
+    onCleanup(() => other.close());
+    const { lease } = await store.progress.claim('hub');
+    other.exec('BEGIN IMMEDIATE');
+    await expect(write(store)).rejects.toThrow('database is locked');
+    other.exec('ROLLBACK');
+    await store.progress.save('hub', lease, progress({ cursor: 10 }));
+    expect(other.prepare('SELECT chain, json FROM checkpoints').all()).toEqual([
+      { chain: 'hub', json: '{"cursor":10}' },
+    ]);
+  });
+
   test('a damaged file is refused with the reason', async () => {
     const damaged = tempDir();
     writeFileSync(join(damaged, 'nightduty.db'), 'not a database'.repeat(100));

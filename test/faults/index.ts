@@ -3,6 +3,7 @@ import { mkdtempSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
+import { median } from '../../bench/row';
 import { cleanUp } from '../support/basics';
 import { Run } from './run';
 
@@ -14,7 +15,7 @@ function readOptions() {
   return { seed: Number(values.seed), faults: Number(values.faults), patienceMs: 1000 * Number(values.patience) };
 }
 
-function summaryOf({ stage: { story }, product, struck, count }: Run) {
+function summaryOf({ stage: { story }, product, struck, count, recoveries }: Run) {
   const played = (rule: string) => story.outages.filter((outage) => outage.rule === rule).length;
   const taken = Object.values(story.arrivals).map((all) => all.filter(({ isTaken }) => isTaken));
   const distinct = taken.flatMap((all) => [...new Set(all.map(({ message }) => message.id))]).length;
@@ -23,6 +24,7 @@ function summaryOf({ stage: { story }, product, struck, count }: Run) {
     `${count} faults in ${Math.round(process.uptime())} s, ${product.hasOwnDisk ? 'on a' : 'without a'} disk to fill.`,
     `Played: ${played('missed_in_a_row')} runs of misses, ${played('jailed')} jailings, ${played('node_down')} outages of a node.`,
     `Received: ${distinct} messages, and ${taken.flat().length - distinct} repeats.`,
+    `Caught up after a burst in ${median(recoveries).toFixed(0)} s as a rule, and ${Math.max(...recoveries).toFixed(0)} s at worst.`,
     `Starts that were refused, and tried again: ${product.refusals.length}.`,
   ];
 }

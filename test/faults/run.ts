@@ -27,6 +27,8 @@ export class Run {
   /** How many of each kind have struck. */
   readonly struck: Record<string, number> = {};
   readonly journal: string[] = [];
+  /** The seconds from the end of a burst until the product had caught up. */
+  readonly recoveries: number[] = [];
   stage: Stage;
   product: Product;
   private readonly turns = new Map<string, Promise<unknown>>();
@@ -114,7 +116,9 @@ export class Run {
       const { chains } = await monitor.status();
       return heights.every(([name, height]) => chains.find((one) => one.name === name).height >= height);
     };
+    const from = performance.now();
     const result = await eventually(hasCaughtUp, this.options.patienceMs).catch(() => false);
+    if (this.count > 0) this.recoveries.push((performance.now() - from) / 1000);
     this.note(result ? 'ready' : 'NOT ready');
     return result;
   }

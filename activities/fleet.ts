@@ -4,7 +4,6 @@ import { type Client, WorkflowExecutionAlreadyStartedError, WorkflowNotFoundErro
 import type { Config } from '../config/config';
 import { SECOND } from '../config/duration';
 import { CHECKS } from '../config/names';
-import { messageOf } from '../config/text';
 import type { Activities } from '../workflows/contract/activities';
 import { chainId, GENERAL_ID, isChannelId, isWatcherId } from '../workflows/contract/ids';
 import type { SignalName } from '../workflows/contract/signals';
@@ -15,10 +14,9 @@ import { withWorkers } from './cluster/alert';
 import { placementOf } from './cluster/placement';
 import type { Dependencies } from './dependencies';
 import { fingerprintOfConfig } from './live-config';
-import { log } from './log';
 import { isProbe, plannedBots, plannedChannels, type PlannedMonitor, plannedMonitors } from './plan';
 import { heartbeating, mutesOf, ping, signal, withDeadline } from './temporal';
-import { atMost, inParallel, pause } from './waiting';
+import { inParallel, pause } from './waiting';
 
 const WIDTH = 16;
 
@@ -110,11 +108,7 @@ export function fleetActivities({ config, store, client, searchable }: Dependenc
             WIDTH,
             (monitor) => alignMonitor(monitor, monitor.spec.parent === undefined ? mutes : [], restarted),
           );
-        const listing = store.monitors.replace(monitors);
-        await atMost(
-          2 * SECOND,
-          listing.catch((error) => log.warn(`The read model failed: ${messageOf(error)}`)),
-        );
+        await store.patiently.write(() => store.monitors.replace(plannedMonitors(config.current)));
         await alignMonitors('general');
         await inParallel(plannedChannels(current), WIDTH, ({ id, spec }) =>
           startOrSignal('channel', id, { spec }, 'assignChannel', { spec }),

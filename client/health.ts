@@ -2,6 +2,7 @@
 import type { Client } from '@temporalio/client';
 import type { Membership } from '../activities/cluster/membership';
 import type { LiveConfig } from '../activities/live-config';
+import { Moment } from '../activities/moment';
 import { plannedChannels, plannedMonitors } from '../activities/plan';
 import type { Store } from '../activities/store/store';
 import { statusOf, withDeadline } from '../activities/temporal';
@@ -28,7 +29,7 @@ function faultOf({ name, status }: ChannelHealth): string[] {
 export class Health {
   /** Set once the workflows match the config. */
   client: Client | undefined;
-  private readonly createdAt = Date.now();
+  private readonly created = new Moment();
   private expected: { by: Config; monitors: string[] } | undefined;
 
   constructor(
@@ -39,7 +40,7 @@ export class Health {
 
   /** When nightduty last started. A worker that joins others starts nothing: their checks count. */
   get startedAt(): number {
-    return this.membership?.roster?.since ?? this.createdAt;
+    return Math.min(this.membership?.roster?.since ?? Infinity, this.created.at);
   }
 
   overview(): Promise<Overview> {

@@ -13,9 +13,9 @@ export function sdkLogger(): Logger {
   return new DefaultLogger('WARN', ({ level, message, meta = {} }) => {
     const place = typeof meta.workflowId === 'string' ? meta.workflowId : 'Temporal';
     const gist = `${place} ${message.replace(/\d+/g, '').slice(0, 80)}`;
-    if (ROUTINE.test(message) || Date.now() - (lastSaid.get(gist) ?? 0) < MINUTE) return;
+    if (ROUTINE.test(message) || performance.now() - (lastSaid.get(gist) ?? -Infinity) < MINUTE) return;
     if (lastSaid.size > 100) lastSaid.clear();
-    lastSaid.set(gist, Date.now());
+    lastSaid.set(gist, performance.now());
     const cause: unknown = meta.error ?? meta.failure;
     (level === 'ERROR' ? log.error : log.warn)(
       `${place}: ${message}${cause ? ` (${messageOf(cause).slice(0, 300)})` : ''}`,

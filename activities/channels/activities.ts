@@ -12,6 +12,7 @@ import type { Dependencies } from '../dependencies';
 import { log } from '../log';
 import { registry, typeOf } from '../registry';
 import { heartbeating, statusOf } from '../temporal';
+import { Moment } from '../moment';
 import { pause } from '../waiting';
 import type { Subscriber, Subscribers } from './wording';
 
@@ -21,12 +22,12 @@ const CATCHING_UP = 10 * SECOND;
 type ChannelActivities = Pick<Activities, 'send' | 'noteMerged' | 'abandonDeliveries'>;
 
 export function channelActivities({ config, store, client }: Dependencies): ChannelActivities {
-  const startedAt = Date.now();
+  const start = new Moment();
 
   async function isWanted({ workflow, status, incident, severity, at, values }: Notification): Promise<boolean> {
     if (status === 'resolved' || values.past) return false;
     if (status === 'event' || workflow === undefined) return true;
-    if (Date.parse(at) < startedAt) await pause(Math.max(0, startedAt + CATCHING_UP - Date.now()));
+    if (Date.parse(at) < start.at) await pause(Math.max(0, start.at + CATCHING_UP - Date.now()));
     const monitor = await statusOf<MonitorStatus>(client, workflow, 5 * SECOND).catch(() => undefined);
     // A needless call is better than none.
     if (monitor === undefined) return true;

@@ -28,7 +28,7 @@ export class PatientWriter {
       try {
         await next.write();
       } catch (error) {
-        if (next.tries === 0) log.warn(`The history could not be written, and has to wait: ${messageOf(error)}`);
+        if (next.tries === 0) log.warn(`The read model could not be written, and has to wait: ${messageOf(error)}`);
         if ((next.tries += 1) >= MOST_TRIES) continue;
         this.retry = setTimeout(() => void this.flush(), TRY_AGAIN).unref();
         return;

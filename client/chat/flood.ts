@@ -16,12 +16,12 @@ export class Flood {
   private replies: { at: number; user: string }[] = [];
 
   isOver(audience: Audience, user: string): boolean {
-    this.replies = this.replies.filter(({ at }) => at + MINUTE > Date.now());
+    this.replies = this.replies.filter(({ at }) => at + MINUTE > performance.now());
     const own = this.replies.filter((reply) => reply.user === user);
     return this.replies.length >= MOST[audience].chat || own.length >= MOST[audience].user;
   }
 
   note(user: string, messages: number): void {
-    this.replies.push(...Array.from({ length: Math.max(1, messages) }, () => ({ at: Date.now(), user })));
+    this.replies.push(...Array.from({ length: Math.max(1, messages) }, () => ({ at: performance.now(), user })));
   }
 }

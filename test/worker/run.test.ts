@@ -3,6 +3,8 @@ import { once } from 'node:events';
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
+import Sqlite from 'libsql';
+import { Product } from '../faults/product';
 import { cleanUp, eventually, onCleanup, soon } from '../support/basics';
 import { isAlive, Nightduty } from '../support/nightduty';
 import { firing, resolved } from '../support/pager';
@@ -102,5 +104,30 @@ test('workflows that someone terminates are started again, and the alert still a
   await monitor.temporal('workflow', 'terminate', '-w', `validator/hub/${alice.operator}`);
   await chain.miss(alice, 3);
   await pager.receives(firing('missed_in_a_row'));
+  await eventually(async () => (await monitor.get('/readyz')).status === 200);
+});
+
+test('it is ready again after the clock is set back past its start, and after an apply on a locked database', async () => {
+  const { nodes, monitor } = await world();
+  const product = new Product(monitor);
+  onCleanup(() => product.retire());
+  product.setClock(3_600_000);
+  await monitor.start();
+
+  const db = new Sqlite(join(product.dataDir, 'nightduty.db'));
+  onCleanup(() => db.close());
+  db.exec('PRAGMA busy_timeout = 10000; BEGIN IMMEDIATE');
+  monitor.config.chains.added = { nodes: [nodes[0].url] };
+  monitor.write();
+  monitor.running.child.kill('SIGHUP');
+  await eventually(() => monitor.output.includes('Started chain/added'));
+  db.exec('ROLLBACK');
+
+  product.setClock(0);
+  await soon(async () => {
+    const { chains, not_ready } = await monitor.status();
+    const checked = chains.filter(({ checked_at }) => Date.parse(checked_at) <= Date.now()).map(({ name }) => name);
+    expect([checked, not_ready]).toEqual([['hub', 'added'], []]);
+  });
   await eventually(async () => (await monitor.get('/readyz')).status === 200);
 });

@@ -97,8 +97,8 @@ export class EmbeddedServer {
     const server = (this.process = new BoundProcess(this.binary, args.flat().map(String), env));
 
     // It prints its addresses once its namespace and search attribute exist.
-    const deadline = Date.now() + MINUTE;
-    while (!server.hasExited && Date.now() < deadline) {
+    const deadline = performance.now() + MINUTE;
+    while (!server.hasExited && performance.now() < deadline) {
       if (/(Server|UI): /.test(server.output)) return;
       await pause(25);
     }

@@ -3,6 +3,7 @@ import { Context } from '@temporalio/activity';
 import { MINUTE, SECOND } from '../../../config/duration';
 import type { Activities, Look, LookRequest } from '../../../workflows/contract/activities';
 import type { Dependencies } from '../../dependencies';
+import { Moment } from '../../moment';
 import { heartbeating } from '../../temporal';
 import { originOf } from '../probe-type';
 import { Allowances } from './allowance';
@@ -15,7 +16,7 @@ const BATCH = 50;
 const GRACE = 20 * MINUTE;
 
 export class Looker {
-  private readonly startedAt = Date.now();
+  private readonly start = new Moment();
   private readonly allowances = new Allowances();
 
   constructor(private readonly dependencies: Pick<Dependencies, 'config' | 'store'>) {}
@@ -30,7 +31,7 @@ export class Looker {
     const { lease, checkpoint } = await store.progress.claim(monitor);
     const repo = new Repo(subject, options, request.rules[subject] ?? {}, checkpoint as RepoState | undefined);
     repo.acknowledge(request.taken);
-    if (repo.isDue(this.startedAt)) await repo.look(this.allowances.of(options), signal);
+    if (repo.isDue(this.start.at)) await repo.look(this.allowances.of(options), signal);
 
     const at = Date.now();
     const nextAt = repo.state.last?.nextAt ?? at;

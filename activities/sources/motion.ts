@@ -15,6 +15,6 @@ export function resumed<M extends Motion | undefined>(motion: M, now: number): M
   return motion && { ...motion, since: now, partial: true };
 }
 
-export function stillnessOf({ since, partial }: Motion): Spell {
-  return { since, partial };
+export function stillnessOf({ since, partial, value }: Motion): Spell {
+  return { since, partial, stuckAt: value };
 }

@@ -40,6 +40,7 @@ export interface Spell {
   since: number;
   /** It was already so at the first look, and may be older. */
   partial: boolean;
+  stuckAt?: Finding['stuckAt'];
 }
 
 type Verdict = Omit<Finding, keyof Key | 'follows'> | undefined | Unknown;

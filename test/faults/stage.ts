@@ -27,7 +27,8 @@ const RULES = {
   missed_in_a_row: THRESHOLDS,
   node_down: { warning: '8s', critical: 'off' },
   no_usable_node: { warning: '8s' },
-  chain_halted: { warning: '12s' },
+  // A timer trusts the last report until its source is known to be gone, and a report can take 16 s after an outage.
+  chain_halted: { warning: '20s' },
   monitor_failing: { clear_after: '2s' },
 };
 

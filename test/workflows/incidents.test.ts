@@ -35,6 +35,15 @@ describe('thresholds in time', () => {
     line.report([down({ since: line.now, partial: true })], { epoch: 2 }).pass('30s');
     expect(line.news()).toEqual(['1m firing down warning ops']);
   });
+
+  test.each([
+    ['the same height goes on', 7, ['60m firing down critical ops']],
+    ['a later height starts afresh', 8, []],
+  ])('after a time without reports, a standstill at %s', (_, stuckAt, news) => {
+    const line = new Timeline({ down: DOWN }).report([down({ stuckAt: 7 })]).passUnwatched('1h');
+    line.report([down({ since: line.now, partial: true, stuckAt })], { epoch: 2 }).pass('30s');
+    expect(line.news()).toEqual(news);
+  });
 });
 
 describe('for and clear_after', () => {

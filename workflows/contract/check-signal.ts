@@ -35,6 +35,7 @@ const finding = wording.extend({
   until: time.optional(),
   severity: severity.optional(),
   partial: maybe.flag,
+  stuckAt: number.optional(),
   lastWell: maybe.amount,
   follows: z.array(text).optional(),
   recovery: text,

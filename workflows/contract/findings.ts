@@ -29,6 +29,8 @@ export interface Finding extends Key, Origin {
   until?: number;
   /** The source did not see it begin, so it may be older and worse than this says. */
   partial?: boolean;
+  /** Of a number that should rise. A partial finding with another is a new standstill, and has its own clock. */
+  stuckAt?: number;
   /** The last height at which the subject was well. It tells a second outage from the first. */
   lastWell?: number;
   /** Rules that, when they fire about this subject or its chain, already explain this finding. */

@@ -145,7 +145,8 @@ function takeFinding(ledger: Ledger, finding: Finding, readAt: number, around: S
     ledger.incidents.push(incident);
   }
 
-  const continues = incident.severity !== undefined || finding.partial;
+  const { stuckAt = finding.stuckAt } = incident.finding;
+  const continues = incident.severity !== undefined || (finding.partial && stuckAt === finding.stuckAt);
   const since = continues ? Math.min(incident.finding.since, finding.since) : finding.since;
   Object.assign(incident, {
     finding: { ...finding, since },

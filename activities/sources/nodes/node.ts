@@ -93,7 +93,7 @@ export class Node<Client> {
     this.ports[0]?.note(askedAt);
     this.lag = head === undefined ? undefined : Math.max(0, Math.max(head, status.sync?.target ?? 0) - status.height);
     if (hasMoved || this.lag === 0) [this.stall, this.hasKeptUp] = [undefined, true];
-    else if (this.lag !== undefined) this.stall ??= { since: askedAt, partial: !this.hasKeptUp };
+    else if (this.lag !== undefined) this.stall ??= { since: askedAt, partial: !this.hasKeptUp, stuckAt: this.height };
   }
 
   failed(error: NodeError, askedAt: number): void {

@@ -169,7 +169,7 @@ export const chainHalted = timedRule<ChainReading>({
   defaults: { warning: '2m', critical: '5m', repeat: '1h' },
   spell({ usable, head, bestHeight, stillness, isPlanned }) {
     if (usable === 0 || head === 0 || isPlanned) return UNKNOWN;
-    return bestHeight > head ? undefined : stillness;
+    return bestHeight > head ? undefined : { ...stillness, stuckAt: head };
   },
   describe: ({ chain, head, usable }) => ({
     lines: [

@@ -19,6 +19,7 @@ module.exports = async function bundleWorkflows(root) {
   const { code } = await bundleWorkflowCode({
     workflowsPath: source('index.ts'),
     payloadConverterPath: source('payload-converter.ts'),
+    workflowInterceptorModules: [source('interceptors.ts')],
     // The signal schemas hold no state, so all workflows share one copy instead of building their own.
     preloadModules: [source('contract/check-signal.ts')],
     logger: new DefaultLogger('ERROR'),

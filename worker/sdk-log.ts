@@ -2,6 +2,7 @@ import { DefaultLogger, type Logger } from '@temporalio/worker';
 import { log } from '../activities/log';
 import { MINUTE } from '../config/duration';
 import { messageOf } from '../config/text';
+import { AHEAD_OF_HISTORY } from '../workflows/contract/status';
 
 // These follow from every restart of a source or of the server, and call for nothing.
 const ROUTINE =
@@ -13,10 +14,11 @@ export function sdkLogger(): Logger {
   return new DefaultLogger('WARN', ({ level, message, meta = {} }) => {
     const place = typeof meta.workflowId === 'string' ? meta.workflowId : 'Temporal';
     const gist = `${place} ${message.replace(/\d+/g, '').slice(0, 80)}`;
+    const cause: unknown = meta.error ?? meta.failure;
+    if (cause && messageOf(cause).includes(AHEAD_OF_HISTORY)) return;
     if (ROUTINE.test(message) || performance.now() - (lastSaid.get(gist) ?? -Infinity) < MINUTE) return;
     if (lastSaid.size > 100) lastSaid.clear();
     lastSaid.set(gist, performance.now());
-    const cause: unknown = meta.error ?? meta.failure;
     (level === 'ERROR' ? log.error : log.warn)(
       `${place}: ${message}${cause ? ` (${messageOf(cause).slice(0, 300)})` : ''}`,
     );

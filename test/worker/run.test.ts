@@ -5,7 +5,7 @@ import { createServer } from 'node:net';
 import { join } from 'node:path';
 import Sqlite from 'libsql';
 import { Product } from '../faults/product';
-import { cleanUp, eventually, onCleanup, soon } from '../support/basics';
+import { cleanUp, eventually, onCleanup, sleep, soon } from '../support/basics';
 import { isAlive, Nightduty } from '../support/nightduty';
 import { firing, resolved } from '../support/pager';
 import { world } from '../support/world';
@@ -130,4 +130,24 @@ test('it is ready again after the clock is set back past its start, and after an
     expect([checked, not_ready]).toEqual([['hub', 'added'], []]);
   });
   await eventually(async () => (await monitor.get('/readyz')).status === 200);
+});
+
+test('a query that has waited for the worker does not make a workflow act at an earlier time', async () => {
+  const { monitor } = await world();
+  await monitor.start();
+  const hub = (await monitor.client()).workflow.getHandle('chain/hub');
+  await hub.query('status');
+
+  monitor.running.child.kill('SIGSTOP');
+  const queries = Array.from({ length: 8 }, () => hub.query('status').catch(() => {}));
+  // Until the server has given up on this worker's own queue, and offers them to any worker with the whole history.
+  await sleep(5000);
+  await hub.signal('mute', { for: '1h' });
+  const signalledAt = Date.now();
+  monitor.running.child.kill('SIGCONT');
+  await Promise.all(queries);
+
+  const { until } = await eventually(async () => (await hub.query('status')).mutes[0]);
+  expect(Date.parse(until) - 3_600_000).toBeGreaterThan(signalledAt - 2000);
+  expect(monitor.output).not.toContain('Ask again');
 });

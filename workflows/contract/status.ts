@@ -122,3 +122,6 @@ export interface BotStatus {
   problem?: string;
   ignored: IgnoredSignal[];
 }
+
+/** Why a query may fail once. See `interceptors.ts`. */
+export const AHEAD_OF_HISTORY = 'the query came before the workflow had taken its latest events. Ask again';

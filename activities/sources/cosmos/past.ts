@@ -39,8 +39,13 @@ function addToTotals({ record, memory }: Validator, { from, to }: Gap): void {
 }
 
 function tellRuns(chain: Chain, validator: Validator, { from, to }: Gap): void {
-  // A run that reached the height before the gap may have ended with its first.
-  const ended = validator.record.runsIn(from - 1, to).filter((run) => run.to < chain.memory.cursor);
+  const [{ record }, { cursor, gaps }] = [validator, chain.memory];
+  const isAwaited = (height: number): boolean =>
+    record.at(height) === 'unknown' && gaps.some((gap) => gap.from <= height && height <= gap.to);
+  // Gaps close in any order. A run that borders on one is told when that has closed, and its length is known.
+  const ended = record
+    .runsIn(from - 1, to + 1)
+    .filter((run) => run.to < cursor && !isAwaited(run.from - 1) && !isAwaited(run.to + 1));
   const longest = ended.toSorted((a, b) => lengthOf(b) - lengthOf(a)).slice(0, MOST_RUNS_TOLD);
   for (const run of ended.filter((one) => longest.includes(one))) {
     const [missed, began = Date.now()] = [lengthOf(run), chain.times.at(run.from)];

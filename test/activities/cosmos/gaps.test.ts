@@ -370,3 +370,23 @@ test.each([
   expect(doubleSign.summary).toContain(words);
   await pager.receivesNothingMore(2500);
 });
+
+test('an outage that spans two gaps is told once, with its whole length', async () => {
+  const { chain, simulated, alice, nodes, pager, monitor } = await rig();
+  await monitor.start();
+  const judged = () => soon(async () => expect((await monitor.status()).height).toBe(simulated.height - 1));
+  const slow = simulated.height;
+  let release;
+  const released = new Promise((resolve) => (release = resolve));
+  nodes[0].intercept = (method, { height }, usual) =>
+    method === 'commit' && Number(height) === slow ? released.then(usual) : usual();
+
+  chain.unseen(alice, 'absent', 2);
+  await judged();
+  chain.unseen(alice, 'absent', 3);
+  chain.unseen(alice, 'commit', 2);
+  await judged();
+  release();
+  expect((await pager.receives(event('missed_in_a_row'))).values).toMatchObject({ missed: 5, from_height: slow });
+  await pager.receivesNothingMore(300);
+});

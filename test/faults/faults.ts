@@ -223,7 +223,9 @@ export const KINDS: Record<string, [copies: number, kind: Kind]> = {
   'step the clock': [3, steppingTheClock],
   'new config': [
     4,
-    configuring(({ product: { monitor }, dice }) => {
+    configuring(({ stage, product: { monitor }, dice }) => {
+      // After a restart, a channel that was removed cannot deliver what it still holds.
+      stage.excuse({ subject: 'screen' }, 'channel_failing');
       dice.pick(CHANGES)(monitor.config, dice);
       monitor.write();
       return AT_ONCE;

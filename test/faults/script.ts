@@ -69,19 +69,22 @@ export function* witness(scene: Scene, validator: SimulatedValidator): Part {
 
 /** A node's outage leaves no trace to be found later, so it lasts until it has been told, by a durable timer. */
 export function* nodePart(scene: Scene, name: string, node: TestNode, dice: Dice): Part {
-  const hasCome = (status: string, since: number) =>
-    Object.values(scene.story.arrivals)
-      .flat()
-      .some(({ message: one, step }) => step > since && one.subject === name && one.status === status);
+  const heard = () =>
+    Object.values(scene.story.arrivals).flatMap((all) =>
+      all.map(({ message }) => message).filter(({ subject }) => subject === name),
+    );
   do {
     const outage = begin(scene, 'node_down', name);
+    // Another channel may still be getting the messages of the outage before.
+    const earlier = new Set(heard().map(({ incident }) => incident));
+    const hasCome = (status: string) => heard().some((one) => one.status === status && !earlier.has(one.incident));
     void node.stop();
     do yield;
-    while (!hasCome('firing', outage.began));
+    while (!hasCome('firing'));
     yield* blocks(dice.between(1, 10));
     outage.ended = scene.step();
     void node.start();
-    while (!hasCome('resolved', outage.began)) yield;
+    while (!hasCome('resolved')) yield;
     for (let left = dice.between(10, 60); left > 0 && !scene.isClosing(); left -= 1) yield;
   } while (!scene.isClosing());
 }

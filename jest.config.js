@@ -18,7 +18,8 @@ module.exports = {
   },
   globalSetup: '<rootDir>/test/support/global-setup.js',
   reporters: ['default', '<rootDir>/test/support/count-reporter.js'],
-  // The slow tests wait on other processes, so three at a time suit even two cores.
-  maxWorkers: 3,
+  // The slow tests wait on other processes, so four at a time suit even two cores.
+  maxWorkers: 4,
+  testSequencer: '<rootDir>/test/support/sequencer.js',
   testTimeout: 120_000,
 };

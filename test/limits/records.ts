@@ -115,7 +115,10 @@ export const RECORD_LIMITS: Limit[] = [
     async offer(bytes) {
       const { github, gaia, repo } = await watchedRepo();
       gaia.publish('large', { body: 'x'.repeat(bytes - 1000) });
-      github.before = () => ({ body: JSON.stringify(gaia.releases).padEnd(bytes) });
+      github.before = () => ({
+        headers: { 'content-type': 'application/json' },
+        body: JSON.stringify(gaia.releases).padEnd(bytes),
+      });
       await repo.look(new Allowance());
       if (repo.state.outage) throw new Error(repo.state.outage.detail);
       return repo.state.events.length * bytes;
@@ -129,7 +132,8 @@ export const RECORD_LIMITS: Limit[] = [
     async offer(n) {
       const store = await Store.open(tempDir());
       onCleanup(() => store.close());
-      for (let made = 0; made < n; made += 1) await store.history.add({ notification: notification(''), channels: [] });
+      for (let made = 0; made < n; made += 1)
+        await store.history.add({ notification: notification(''), channels: ['ops'] });
       await store.prune(0);
       return (await store.history.list({ limit: n })).length;
     },

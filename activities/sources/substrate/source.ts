@@ -62,7 +62,8 @@ class SubstrateSource implements PolledSource {
     const position = finalized === undefined ? undefined : { series: memory.series, height: finalized };
     const isChecked = groups.every((group) => group.isChecked) && surveys.every(({ haveLooked }) => haveLooked);
 
-    this.hasBeenChecked ||= isChecked;
+    // Until the session has been read it is not known where the bonds are, and they have had no look.
+    this.hasBeenChecked ||= isChecked && memory.home !== undefined;
     const judgeStash = (stash: Stash): Judgement => {
       const { findings, unknown } = together(surveys.map((some) => some.judgeValidator(stash, now)));
       // The bond may explain what the session shows, and at the start it is read later.

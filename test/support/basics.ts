@@ -36,15 +36,18 @@ export async function freePort() {
   }
 }
 
+/** Tests ask less often the longer they wait, or the asking would slow what they wait for. A benchmark needs the exact moment. */
+const pauseAfter = (waitedMs: number) => (process.env.JEST_WORKER_ID ? Math.min(20 + waitedMs / 5, 250) : 20);
+
 /** Repeats `check` until it neither throws nor gives false or nothing. */
 export async function eventually<T>(check: () => T | Promise<T>, timeoutMs = 45_000): Promise<NonNullable<T>> {
-  for (const deadline = Date.now() + timeoutMs; ; await sleep(20)) {
+  for (const from = Date.now(); ; await sleep(pauseAfter(Date.now() - from))) {
     try {
       const result = await check();
       if (result !== false && result !== undefined && result !== null) return result;
       throw new Error(`This never came true: ${check}`);
     } catch (error) {
-      if (Date.now() > deadline) throw error;
+      if (Date.now() > from + timeoutMs) throw error;
     }
   }
 }

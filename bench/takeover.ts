@@ -1,4 +1,5 @@
 // How long a page waits when the worker that watches its chain is lost.
+import { findTemporal } from '../worker/embedded/binary';
 import { eventually, sleep } from '../test/support/basics';
 import { cluster, nameOf } from '../test/support/cluster';
 import type { Nightduty } from '../test/support/nightduty';
@@ -13,6 +14,7 @@ const LOSSES: [string, NodeJS.Signals, number][] = [
 ];
 
 export async function takeover(): Promise<Row[]> {
+  process.env.TEST_TEMPORAL = (await findTemporal()).path;
   const { pager, hub, install } = await cluster();
   const workers = [await install(), await install()] as const;
   const rows: Row[] = [];

@@ -53,16 +53,21 @@ export const nightduty: Contender = {
   },
 };
 
-async function launch(program: string, flag: string, file: string, config: string, network: Network) {
+async function launch(
+  [program, flag, file]: string[],
+  config: string,
+  network: Network,
+  onLine: (line: string) => void = () => {},
+) {
   const cwd = tempDir();
   writeFileSync(join(cwd, file), config);
   const child = spawn(program, [flag, file], { cwd, stdio: ['ignore', 'pipe', 'ignore'] });
   await once(child, 'spawn');
   const closed = once(child, 'close');
   onCleanup(() => (child.kill('SIGKILL'), closed));
-  const lines = createInterface(child.stdout);
+  createInterface(child.stdout).on('line', onLine);
   await eventually(() => network.ports.every((port) => port.isFollowed), 120_000);
-  return { pid: child.pid, lines };
+  return child.pid;
 }
 
 export const tenderduty = (program: string): Contender => ({
@@ -80,7 +85,7 @@ export const tenderduty = (program: string): Contender => ({
       },
     ]);
     const config = { node_down_alert_minutes: 3, slack, chains: Object.fromEntries(chains) };
-    const { pid } = await launch(program, '-f', 'config.yml', toYaml(config), network);
+    const pid = await launch([program, '-f', 'config.yml'], toYaml(config), network);
     const alerts = () =>
       pager.attempts.flatMap(({ message: { text, attachments }, at }) => {
         const chain = /ALERT: +(\S+)/.exec(attachments[0].title)?.[1];
@@ -97,7 +102,8 @@ export const missedBlocksChecker = (program: string): Contender => ({
     const chains = network.ports.map(({ name, url, chain: { options } }) => {
       // It counts misses in the window and not in a row, so each outage gets a group that its third miss enters.
       const starts = Array.from({ length: OUTAGE.times }, (_, index) => index * OUTAGE.misses + THRESHOLD);
-      const percents = starts.map((misses) => (100 * (misses - 0.5)) / options.window).filter((one) => one < 100);
+      // It rounds a group's start down.
+      const percents = starts.map((misses) => (100 * (misses + 0.5)) / options.window).filter((one) => one < 100);
       const marks = ['', ...percents].map(() => '!');
       const groups = { thresholds: [0, ...percents, 100], 'emoji-start': marks, 'emoji-end': marks };
       return { name, 'rpc-endpoints': [url], 'blocks-window': options.window, ...groups };
@@ -108,13 +114,16 @@ export const missedBlocksChecker = (program: string): Contender => ({
       metrics: { 'listen-addr': `127.0.0.1:${await freePort()}` },
       chains,
     };
-    const { pid, lines } = await launch(program, '--config', 'config.toml', toToml(config), network);
     const alerts: Alert[] = [];
-    lines.on('line', (line) => {
+    const comparing = new Set<string>();
+    const pid = await launch([program, '--config', 'config.toml'], toToml(config), network, (line) => {
+      if (line.includes('No older snapshot')) comparing.add(JSON.parse(line).chain);
       if (!line.includes('Report entries')) return;
       const { chain, event } = JSON.parse(line);
       alerts.push({ chain, about: event.includes('MissedBlocksBefore') ? 'misses' : 'jailing', at: performance.now() });
     });
+    // It reports nothing on a chain until it has read the window back.
+    await eventually(() => comparing.size === chains.length, 300_000);
     return { pid, alerts: () => alerts };
   },
 });

@@ -37,7 +37,10 @@ async function started(contender: Contender, network: Network, settling = SETTLI
 async function delayOf(port: Port, about: Alert['about'], alerts: () => Alert[]) {
   const { announcedAt, name } = port;
   const isIt = (alert: Alert) => alert.chain === name && alert.about === about && alert.at > announcedAt;
-  return (await eventually(() => alerts().find(isIt), 90_000)).at - announcedAt;
+  // Misses that are told any later could be the next outage's.
+  const patience = about === 'misses' ? (OUTAGE.misses + WELL_BETWEEN - THRESHOLD) * BLOCK_TIME : 90_000;
+  const alert = await eventually(() => alerts().find(isIt), patience).catch(() => undefined);
+  return alert ? alert.at - announcedAt : Infinity;
 }
 
 async function missDelays(contender: Contender) {

@@ -1,5 +1,5 @@
-import { readdirSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { registry } from '../activities/registry';
 import { bech32Of } from '../activities/sources/cosmos/address';
 import { parseConfig } from '../config/config';
@@ -35,6 +35,29 @@ test.each(PAGES.filter((page) => read(page).includes('```yaml')))('the configs i
     const env = Object.fromEntries(names.map((name) => [name, /URL|RPC/.test(name) ? 'http://a' : 'AC1']));
     expect(() => parseConfig(new ConfigDocument(page, text), registry, env)).not.toThrow();
   }
+});
+
+test('every link between the pages leads to a file, and to a heading in it', () => {
+  const anchorsOf = (page) =>
+    read(page)
+      .match(/(?<=^#+ ).*/gm)
+      .map((title) =>
+        title
+          .toLowerCase()
+          .replace(/[^\w -]/g, '')
+          .replaceAll(' ', '-'),
+      );
+  const links = ['CONTRIBUTING.md', ...PAGES.filter((page) => page.endsWith('.md'))].flatMap((page) =>
+    [...read(page).matchAll(/\]\((?!https?:)([^)#]*)#?([^)]*)\)/g)].map(([, file, anchor]) => ({
+      page,
+      file: file ? join(dirname(page), file) : page,
+      anchor,
+    })),
+  );
+  const dead = links.filter(
+    ({ file, anchor }) => !existsSync(join(ROOT, file)) || (anchor && !anchorsOf(file).includes(anchor)),
+  );
+  expect([dead, links.length > 100]).toEqual([[], true]);
 });
 
 describe('docs/panic.md', () => {

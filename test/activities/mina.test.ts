@@ -140,6 +140,8 @@ test('a network with fast slots, over its GraphQL ports and log files', async ()
           .join(''),
       );
   };
+  // Idle from the start. With slots this short, a stall of this process would pass for a healthy producer's silence.
+  network.named('whale-1').draws = 0;
   // By the clock, so that a busy machine loses no slot.
   const startedAt = Date.now();
   let slots = 0;
@@ -163,11 +165,12 @@ test('a network with fast slots, over its GraphQL ports and log files', async ()
   };
   const monitor = await new Rig({ type: 'mina', every: '200ms', nodes, rules }).start();
   const { pager } = monitor;
+  await pager.receives(firing('too_few_blocks', { subject: 'whale-1' }));
   await soon(async () =>
     expect(await monitor.status()).toMatchObject({
       type: 'mina',
       chain_id: 'a7351abc',
-      checks: { summary: '5 checks on 6 resources: 15 valid, 0 invalid, 0 unknown' },
+      checks: { summary: '5 checks on 6 resources: 14 valid, 1 invalid, 0 unknown' },
     }),
   );
 
@@ -179,8 +182,6 @@ test('a network with fast slots, over its GraphQL ports and log files', async ()
   down.clear();
   network.named('fish-2').syncStatus = 'BOOTSTRAP';
   await pager.receivesAll(resolved('node_down'), firing('node_syncing', { subject: 'fish-2' }));
-  network.named('whale-1').draws = 0;
-  await pager.receives(firing('too_few_blocks', { subject: 'whale-1' }));
   for (const name of ['whale-2', 'seed-1']) network.named(name).side = 'other';
   await pager.receivesAll(firing('fork', { subject: 'whale-2' }), firing('fork', { subject: 'seed-1' }));
   // The others answer late, so that at first the two that have forked are all there is to compare.

@@ -113,8 +113,9 @@ function firstOf(events: SourceEvent[]): SourceEvent[] {
   return events.slice(0, 100).filter((event) => (lines += event.lines.length) <= 5 * MOST_LINES);
 }
 
+/** What the monitor acts on. Only a spell counts from its `since`: in other findings that may be the time of each look. */
 function gistOf({ findings }: Judgement): string {
-  const wrong = findings.map((one) => [keyOf(one), one.severity ?? one.since, one.until, one.lastWell, one.partial]);
+  const wrong = findings.map((one) => [keyOf(one), one.severity ?? one.until ?? one.since, one.lastWell, one.partial]);
   return JSON.stringify(wrong);
 }
 

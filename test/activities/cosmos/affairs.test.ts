@@ -163,6 +163,23 @@ describe('an upgrade', () => {
   });
 });
 
+test('a countdown that runs sends no report for its blocks', async () => {
+  const { affairs, chain, alice, pager, monitor, start } = await withAffairs();
+  affairs.plan = { name: 'v22', height: 9_000_000 };
+  await start();
+  affairs.propose('Raise the cap', 5 * 86_400_000);
+  await pager.receives(event('new_proposal'));
+  const counting = () => monitor.reports.filter(({ findings }) => findings.some(({ until }) => until));
+  await soon(() => expect(new Set(counting().map((report) => report.monitor)).size).toBe(2));
+  const before = counting().length;
+  await chain.sign(alice, 20);
+  // The estimate of the upgrade may move, and less may be unknown. Both are news.
+  const news = counting()
+    .slice(before)
+    .map((one) => JSON.stringify([one.monitor, one.findings.map(({ until }) => until), one.unknown]));
+  expect(news.length - new Set(news).size).toBeLessThan(5);
+});
+
 describe('stake', () => {
   test('a slow change is told when it adds up, and so is a commission that changed during downtime', async () => {
     const { chain, alice, pager, monitor, start } = await withAffairs();

@@ -14,9 +14,9 @@ import { cpuMsOf, residentMegabytesOf } from './process';
 import type { Row } from './row';
 
 const [SECOND, MINUTE, DAY, MIB] = [1000, 60_000, 86_400_000, 2 ** 20];
-const [CHAINS, FLAPPING, MINUTES] = [50, 5, 30];
-/** In blocks, of which there is one a second. */
-const OUTAGE = { length: 4, everyWhenFlapping: 10, every: 300 };
+const [CHAINS, FLAPPING, MINUTES] = [50, 2, 30];
+/** In blocks, of which there is one a second. Each validator fills a run in the first third, or its history would only grow. */
+const OUTAGE = { length: 4, everyWhenFlapping: 10, every: 50 };
 /** The server keeps a closed run for a day. With this in its place, the run spans ten such periods. */
 const RETENTION = '3m';
 /** The installation whose disk is worked out. `days` is the default `retention`. */

@@ -70,5 +70,12 @@ export async function substrateRig(runtime, rules = {}, nodeCount = 1) {
     await eventually(async () => (await monitor.status()).finalized === relay.finalized);
     await nodes[0].polled();
   };
-  return { ...made, monitor, pager: monitor.pager, seen };
+  /** For a test of short outages. On a busy machine, decoding the metadata holds this process past a call's deadline. */
+  const startCalmly = async () => {
+    await monitor.start();
+    await seen();
+    for (const node of nodes) await node.polled();
+    await monitor.pager.settles();
+  };
+  return { ...made, monitor, pager: monitor.pager, seen, startCalmly };
 }

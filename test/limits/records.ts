@@ -114,7 +114,9 @@ export const RECORD_LIMITS: Limit[] = [
     most: 32 * MiB,
     async offer(bytes) {
       const { github, gaia, repo } = await watchedRepo();
-      gaia.publish('large', { body: 'x'.repeat(bytes - 1000) });
+      // GitHub allows a release's notes 125,000 characters. Octokit cannot parse one string of many megabytes.
+      const label = 'x'.repeat(125_000);
+      gaia.publish('large', { assets: times(Math.floor(bytes / label.length) - 1, () => ({ label })) });
       github.before = () => ({
         headers: { 'content-type': 'application/json' },
         body: JSON.stringify(gaia.releases).padEnd(bytes),

@@ -3,6 +3,7 @@ import { Agent, request } from 'undici';
 import { version } from '../package.json';
 import { formatDuration } from '../config/duration';
 import { codeOf, oneLine } from '../config/text';
+import { deadline } from './waiting';
 
 export const MEGABYTE = 1024 * 1024;
 
@@ -25,6 +26,8 @@ export interface HttpRequest {
   json?: unknown;
   form?: Record<string, string>;
   timeoutMs: number;
+  /** Time in which this process is held up counts too. For a message, which must not go out after its retry has. */
+  byTheClock?: boolean;
   mostBytes: number;
   /** Cuts a longer body short, for callers that need only the status. */
   truncate?: boolean;
@@ -128,7 +131,7 @@ export class Endpoint {
     signal?.throwIfAborted();
     const controller = new AbortController();
     const abort = (): void => controller.abort();
-    const timer = setTimeout(abort, timeoutMs);
+    const callOff = deadline(timeoutMs, abort, call.byTheClock ? timeoutMs : undefined);
     signal?.addEventListener('abort', abort);
     let reply: HttpReply | undefined;
     try {
@@ -150,7 +153,7 @@ export class Endpoint {
         : (networkFault(error) ?? 'an invalid HTTP reply');
       throw new HttpError('unreachable', reason);
     } finally {
-      clearTimeout(timer);
+      callOff();
       signal?.removeEventListener('abort', abort);
     }
   }

@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { SECOND } from '../config/duration';
 
 /** Waits, but ends early and quietly when `signal` aborts. */
 export async function pause(ms: number, signal?: AbortSignal): Promise<void> {
@@ -15,6 +16,19 @@ export function atMost(ms: number, work: Promise<unknown>): Promise<void> {
     };
     work.then(done, done);
   });
+}
+
+/**
+ * Calls `giveUp` after `ms`, and returns the way to call that off. It counts a `step` at a time, so a hold-up of this
+ * process, however long, costs the other end one step. Otherwise a reply that lay unread would be blamed on its sender.
+ */
+export function deadline(ms: number, giveUp: () => void, step = SECOND): () => void {
+  let timer: NodeJS.Timeout;
+  const count = (left: number): void => {
+    timer = left > step ? setTimeout(count, step, left - step) : setTimeout(giveUp, left);
+  };
+  count(ms);
+  return () => clearTimeout(timer);
 }
 
 /** Lets one loop sleep until there is something to do. A ring while the loop is awake ends its next wait at once. */

@@ -8,6 +8,7 @@ import { DELIVERED } from './channel';
 
 export const USUAL_LIMITS = {
   timeoutMs: 10 * SECOND,
+  byTheClock: true,
   mostBytes: MEGABYTE / 4,
   truncate: true,
 } as const satisfies Partial<HttpRequest>;

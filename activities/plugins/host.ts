@@ -2,6 +2,7 @@
 import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from 'node:worker_threads';
 import { formatDuration, SECOND } from '../../config/duration';
 import { messageOf, parseJson } from '../../config/text';
+import { deadline } from '../waiting';
 import type { Call, Manifest, PluginRunner } from './calls';
 import type { Reply, Request, ThreadData } from './thread';
 
@@ -75,11 +76,11 @@ export class PluginHost implements PluginRunner {
     const id = (this.requests += 1);
     return new Promise((resolve) => {
       const settle = (reply?: Omit<Reply, 'id'>): void => {
-        clearTimeout(timer);
+        callOff();
         this.waiting.delete(id);
         resolve(reply);
       };
-      const timer = setTimeout(settle, timeoutMs);
+      const callOff = deadline(timeoutMs, settle);
       this.waiting.set(id, settle);
       thread.port.postMessage({ id, call } satisfies Request);
     });

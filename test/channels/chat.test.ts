@@ -22,6 +22,7 @@ describe('in Telegram', () => {
     await monitor.start();
     await ask(telegram, '/mute critical 1h', /^Muted .*\(critical\) for (1 h|59 min|60 min)/);
     await chain.miss(alice, 3);
+    await soon(async () => expect((await monitor.status()).incidents).toMatchObject([{ muted: true }]));
 
     await monitor.kill();
     telegram.say('/unmute', { secondsAgo: 3 * 3600 });

@@ -52,7 +52,7 @@ describeUnless(lackOfAlertmanager)('Alertmanager', () => {
 test('escalation survives kill -9, ack stops it, and nobody is phoned about an incident that has ended', async () => {
   const { chain, alice, pager, monitor } = await world();
   const [second, twilio] = [await Pager.start(), await new Twilio().start()];
-  monitor.config.channels.second = { type: 'webhook', url: second.url, after: '5s' };
+  monitor.config.channels.second = { type: 'webhook', url: second.url, after: '8s' };
   monitor.write();
   await monitor.start();
   await chain.miss(alice, 3);
@@ -72,7 +72,7 @@ test('escalation survives kill -9, ack stops it, and nobody is phoned about an i
   await pager.receives(firing('missed_in_a_row'));
   await eventually(() => twilio.attempts.length > 0);
   await validator.signal('ack', {});
-  await second.receivesNothingMore(5500);
+  await second.receivesNothingMore(8500);
   await chain.sign(alice);
   await pager.receives(resolved('missed_in_a_row'));
   twilio.troubles.length = 0;

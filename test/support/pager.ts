@@ -51,13 +51,6 @@ export class Inbox {
     return found;
   }
 
-  /** Waits until every incident so far has had its recovery, and passes over their messages. */
-  async settles() {
-    const incidents = (status: string) => this.unread.filter((one) => one.status === status).map((one) => one.incident);
-    await eventually(() => incidents('firing').every((incident) => incidents('resolved').includes(incident)));
-    this.read = this.messages.length;
-  }
-
   async receivesNothingMore(forMs = 1000) {
     await sleep(forMs);
     if (this.unread.length > 0) throw new Error(`Expected nothing more, and got:${brief(this.unread)}`);

@@ -70,16 +70,5 @@ export async function substrateRig(runtime, rules = {}, nodeCount = 1) {
     await eventually(async () => (await monitor.status()).finalized === relay.finalized);
     await nodes[0].polled();
   };
-  /**
-   * For a test of a short outage, or of a change from the first reading. On a busy machine, decoding the metadata holds
-   * this process past a call's deadline, and the first looks fail.
-   */
-  const startCalmly = async () => {
-    await monitor.start();
-    await eventually(async () => (await monitor.status()).validators[0].bond);
-    await seen();
-    for (const node of nodes) await node.polled();
-    await monitor.pager.settles();
-  };
-  return { ...made, monitor, pager: monitor.pager, seen, startCalmly };
+  return { ...made, monitor, pager: monitor.pager, seen };
 }

@@ -3,7 +3,7 @@ import { Context } from '@temporalio/activity';
 import { TestWorkflowEnvironment } from '@temporalio/testing';
 import { HOUR } from '../../config/duration';
 import type { ChannelStatus, MonitorStatus } from '../../workflows/contract/status';
-import { cleanUp, eventually, freePort } from '../support/basics';
+import { cleanUp, eventually, freePort, onCleanup } from '../support/basics';
 import { firing } from '../support/pager';
 import { monitorOn, silenceTemporal } from './harness';
 import { finding, happening } from './timeline';
@@ -124,4 +124,22 @@ test('a source that keeps crashing is started again each time, and reported', as
   );
   await eventually(() => epochs.length === 4);
   expect(epochs).toEqual([...new Set(epochs)].sort());
+});
+
+test('after a restart the status is written at once, though a write has died with the old worker', async () => {
+  const written = [];
+  async function publish({ summary }) {
+    if (summary.incidents.length > 0 && written.push(summary) === 1) await lost;
+  }
+  let release;
+  const lost = new Promise((resolve) => (release = resolve));
+  const { monitor, report, spec } = await monitorOn(env, { jailed: { unit: 'none' } }, { activities: { publish } });
+  onCleanup(release);
+  await report([finding('jailed', { severity: 'critical' })]);
+  await eventually(() => written.length === 1);
+
+  await monitor.signal('assignMonitor', { spec, restarted: true });
+  await eventually(() => written.length === 2);
+  const { events } = await monitor.fetchHistory();
+  expect(events.filter((one) => one.timerFiredEventAttributes)).toEqual([]);
 });

@@ -152,7 +152,7 @@ export class Monitor {
         this.briefNewMembers();
         if (!restarted) return;
         this.readingsAsked += 1;
-        this.publisher.forget();
+        this.publisher.startOver();
         this.doubt();
       },
       inherit: ({ mutes = state.inherited, rules }) => {

@@ -16,6 +16,7 @@ export class Publisher {
   private isStale = true;
   private isWriting = false;
   private isFailing = false;
+  private stopWaiting: (() => void) | undefined;
 
   constructor(private readonly monitor: Monitor) {}
 
@@ -28,9 +29,10 @@ export class Publisher {
     this.isStale = true;
   }
 
-  /** For when the read model may be another one than before. */
-  forget(): void {
-    this.published = undefined;
+  /** After a restart the read model may be another one, and a write that was under way has died with its worker. */
+  startOver(): void {
+    [this.published, this.isStale] = [undefined, true];
+    this.stopWaiting?.();
   }
 
   async run(): Promise<never> {
@@ -39,14 +41,21 @@ export class Publisher {
       await condition(() => this.isStale && !this.monitor.post.isSignalling);
       [this.isStale, this.isWriting] = [false, true];
       try {
-        await this.write();
+        await this.unlessRestarted(this.write());
         [this.isWriting, this.isFailing] = [false, false];
       } catch (error) {
-        this.forget();
-        [this.isStale, this.isWriting, this.isFailing] = [true, false, true];
-        await sleep('5s', { summary: `The read model failed: ${reasonFor(error)}`.slice(0, 100) });
+        [this.published, this.isStale, this.isWriting, this.isFailing] = [undefined, true, false, true];
+        const summary = `The read model failed: ${reasonFor(error)}`.slice(0, 100);
+        await this.unlessRestarted(sleep('5s', { summary }));
       }
     }
+  }
+
+  private unlessRestarted(work: Promise<void>): Promise<void> {
+    return new Promise((resolve, reject) => {
+      this.stopWaiting = resolve;
+      work.then(resolve, reject);
+    });
   }
 
   private async write(): Promise<void> {

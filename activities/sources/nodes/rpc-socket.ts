@@ -4,6 +4,7 @@ import { formatDuration } from '../../../config/duration';
 import { isMapping } from '../../../config/fields';
 import { codeOf, parseJson } from '../../../config/text';
 import { type Endpoint, type HttpRequest, MEGABYTE, networkFault } from '../../http';
+import { deadline } from '../../waiting';
 import { NodeError } from './node';
 
 const LARGEST_REPLY = 32 * MEGABYTE;
@@ -66,15 +67,15 @@ export class RpcSocket {
     this.signal?.throwIfAborted();
     const [connection, id, sentAt] = [this.connected(), (this.calls += 1), performance.now()];
     const answered = new Promise<string | Error>((settle) => connection.waiting.set(id, settle));
-    const timer = setTimeout(() => {
+    const callOff = deadline(timeoutMs, () => {
       const late = new NodeError('down', `no reply in ${formatDuration(timeoutMs)}`);
       // A socket that has been silent all the while may stay open for hours with nobody at the other end.
       if (connection.heardAt < sentAt) connection.end(late);
       else connection.waiting.get(id)?.(late);
-    }, timeoutMs);
+    });
     connection.send(JSON.stringify({ ...request, id }));
     const reply = await answered;
-    clearTimeout(timer);
+    callOff();
     connection.waiting.delete(id);
     if (typeof reply !== 'string') throw reply;
     if (reply.length > mostBytes) throw oversized(mostBytes);

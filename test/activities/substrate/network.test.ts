@@ -19,9 +19,9 @@ function keepProducing(chain: SubstrateChain) {
 
 tool('TEST_METADATA').describe('a Substrate network', () => {
   test('a node goes down, and the validator is watched through the other, over HTTP', async () => {
-    const { relay, nodes, keys, pager, startCalmly } = await substrateRig('before', { node_down: SOON }, 2);
+    const { relay, nodes, keys, monitor, pager } = await substrateRig('before', { node_down: SOON }, 2);
     keys.nodes[1].rpc = nodes[1].url.replace('ws', 'http');
-    await startCalmly();
+    await monitor.start();
     nodes[0].stop();
     expect((await pager.receives(firing('node_down', first))).summary).toContain('HTTP 502');
     newSession(relay, 8, [BOB]).produce();
@@ -31,8 +31,8 @@ tool('TEST_METADATA').describe('a Substrate network', () => {
   });
 
   test('a socket that stays open and says nothing is a node that is down', async () => {
-    const { nodes, pager, startCalmly } = await substrateRig('before', { no_usable_node: SOON });
-    await startCalmly();
+    const { nodes, monitor, pager } = await substrateRig('before', { no_usable_node: SOON });
+    await monitor.start();
     nodes[0].isSilent = true;
     expect((await pager.receives(firing('no_usable_node'))).summary).toContain('node node-1 is down (no reply in 5 s)');
     nodes[0].isSilent = false;
@@ -81,8 +81,8 @@ tool('TEST_METADATA').describe('a Substrate network', () => {
 
   test('with Asset Hub unreadable, the session is still watched, and nothing is said of the stake', async () => {
     const rules = { no_usable_node: SOON, node_down: SOON };
-    const { relay, nodes, hubNode, pager, startCalmly } = await substrateRig('after', rules, 2);
-    await startCalmly();
+    const { relay, nodes, hubNode, monitor, pager } = await substrateRig('after', rules, 2);
+    await monitor.start();
     hubNode.stop();
     expect((await pager.receives(firing('no_usable_node'))).summary).toMatch(
       /^No node of the Asset Hub of hub has been usable/,

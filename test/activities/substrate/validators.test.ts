@@ -78,8 +78,8 @@ tool('TEST_METADATA').describe('a Substrate validator', () => {
     });
 
     test('has its bond and its controller changed, and unbonds', async () => {
-      const { staking, monitor, pager, startCalmly } = await substrateRig(runtime);
-      await startCalmly();
+      const { staking, monitor, pager } = await substrateRig(runtime);
+      await monitor.start();
       bond(staking, 10n ** 9n).produce();
       expect((await pager.receives(event('bond_changed'))).summary).toContain(
         'its own bond went from 1,000 DOT to 1,000,000,000 DOT',
@@ -119,9 +119,9 @@ tool('TEST_METADATA').describe('a Substrate validator', () => {
     });
 
     test('is reported and slashed while nightduty is off, and each is told once', async () => {
-      const { staking, monitor, pager, startCalmly } = await substrateRig(runtime);
+      const { staking, monitor, pager } = await substrateRig(runtime);
       staking.emit('staking.Slashed', ALICE, DOT).produce(2);
-      await startCalmly();
+      await monitor.start();
       await monitor.stop();
       const fraction = 25_000_000;
       if (runtime === 'before') staking.emit('staking.SlashReported', ALICE, fraction, ERA);
@@ -147,8 +147,8 @@ tool('TEST_METADATA').describe('a Substrate validator', () => {
   });
 
   test("every rule has its input in Kusama's runtimes too", async () => {
-    const { staking, pager, startCalmly } = await substrateRig('kusama', { not_authoring: 'on' });
-    await startCalmly();
+    const { staking, monitor, pager } = await substrateRig('kusama', { not_authoring: 'on' });
+    await monitor.start();
     staking.emit('staking.OffenceReported', ERA, ALICE, 0).produce();
     await pager.receives(event('offence_reported'));
     await pager.receivesNothingMore(500);
@@ -175,8 +175,8 @@ tool('TEST_METADATA').describe('a Substrate validator', () => {
   });
 
   test('after a gap that the node has pruned, the gap is told and the offence is still found', async () => {
-    const { relay, nodes, monitor, pager, startCalmly } = await substrateRig('before');
-    await startCalmly();
+    const { relay, nodes, monitor, pager } = await substrateRig('before');
+    await monitor.start();
     await monitor.stop();
     const from = relay.height + 1;
     relay
@@ -194,8 +194,8 @@ tool('TEST_METADATA').describe('a Substrate validator', () => {
   });
 
   test('an upgrade removes the heartbeats: their rules say so, the rest go on, and each block is read by its own runtime', async () => {
-    const { relay, monitor, pager, startCalmly } = await substrateRig('classic');
-    await startCalmly();
+    const { relay, monitor, pager } = await substrateRig('classic');
+    await monitor.start();
     await monitor.stop();
     relay.emit('staking.Slashed', ALICE, DOT).upgrade('before');
     stake(newSession(relay, 8))
@@ -217,8 +217,8 @@ tool('TEST_METADATA').describe('a Substrate validator', () => {
   });
 
   test('staking moves to Asset Hub while nightduty watches, and the relay chain goes on answering for it', async () => {
-    const { relay, keys, monitor, pager, seen, startCalmly } = await substrateRig('before');
-    await startCalmly();
+    const { relay, keys, monitor, pager, seen } = await substrateRig('before');
+    await monitor.start();
     newSession(relay.upgrade('after'), 7)
       .set('stakingAhClient.mode', 'Buffered')
       .set('staking.bonded', ALICE, null)

@@ -69,7 +69,8 @@ describe('missed blocks', () => {
     const { chain, alice, monitor } = await rig();
     await monitor.start();
     await chain.sign(alice, 2);
-    await soon(() => expect(monitor.reports.findLast(({ monitor: id }) => id === 'chain/hub').unknown).toEqual([]));
+    for (const id of ['chain/hub', `validator/hub/${alice.operator}`])
+      await soon(() => expect(monitor.reports.findLast((report) => report.monitor === id).unknown).toEqual([]));
     const before = monitor.reports.length;
     await chain.sign(alice, 20);
     expect(monitor.reports).toHaveLength(before);

@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import type { ChainConfig, ChannelConfig, Config } from '../config/config';
 import { ConfigError } from '../config/document';
+import { SECOND } from '../config/duration';
 import type { ProbeConfig } from '../config/probes';
 import { PROCESS_KEYS } from '../config/process-settings';
 import { probeId } from '../workflows/contract/ids';
@@ -15,6 +16,9 @@ export function fingerprintOfConfig(config: Config): string {
   return fingerprintOf({ ...config, ...Object.fromEntries(PROCESS_KEYS.map((key) => [key, undefined])) });
 }
 
+/** How long the workflows get to hear of a config that the worker has taken into use. */
+const SPREADING = 30 * SECOND;
+
 type Load = () => Config | Promise<Config>;
 
 /** The worker's own copy of the config, from which activities resolve names into addresses and secrets. */
@@ -22,6 +26,7 @@ export class LiveConfig {
   /** Another worker has the config that is in force, and this one does not. */
   isOutranked = false;
   private config: Config;
+  private changedAt = performance.now();
   /** A removed channel still delivers what it holds. */
   private readonly formerChannels = new Map<string, ChannelConfig>();
   private readonly listeners: (() => void)[] = [];
@@ -37,6 +42,11 @@ export class LiveConfig {
 
   get current(): Config {
     return this.config;
+  }
+
+  /** Some workflows may still follow the config before it. */
+  get isNew(): boolean {
+    return performance.now() - this.changedAt < SPREADING;
   }
 
   onChange(listener: () => void): void {
@@ -62,7 +72,7 @@ export class LiveConfig {
     }
     for (const [name, channel] of Object.entries(this.config.channels)) this.formerChannels.set(name, channel);
     const fixed = Object.fromEntries(PROCESS_KEYS.map((key) => [key, this.config[key]]));
-    this.config = { ...next, ...fixed };
+    [this.config, this.changedAt] = [{ ...next, ...fixed }, performance.now()];
     for (const listener of this.listeners) listener();
     return PROCESS_KEYS.filter((key) => fingerprintOf(next[key]) !== fingerprintOf(fixed[key]));
   }

@@ -9,6 +9,7 @@ import type { Notification } from '../../workflows/contract/notifications';
 import type { ChannelSpec } from '../../workflows/contract/specs';
 import type { MonitorStatus } from '../../workflows/contract/status';
 import type { Dependencies } from '../dependencies';
+import { fingerprintOf } from '../live-config';
 import { log } from '../log';
 import { registry, typeOf } from '../registry';
 import { heartbeating, statusOf } from '../temporal';
@@ -48,6 +49,9 @@ export function channelActivities({ config, store, client }: Dependencies): Chan
   async function attempt({ name, fingerprint }: ChannelSpec, parcel: Parcel): Promise<Outcome> {
     const channel = config.channel(name, fingerprint);
     if (channel === undefined) return { result: 'retry', detail: "the channel is not in this worker's config" };
+    // The parcel was packed for the old config, and the workflow starts it again when it hears of the new.
+    if (config.isNew && fingerprintOf(channel.options) !== fingerprint)
+      return { result: 'retry', detail: 'its config is being changed' };
     try {
       const signal = Context.current().cancellationSignal;
       const subscribers = await subscribersOf(name, parcel);

@@ -71,7 +71,7 @@ test('three checks share one query, and each fires and clears by its own form', 
     'few_peers on a: data.daemonStatus.peers is 2',
   );
   expect((await pager.receives(firing('still', { severity: 'critical' }))).summary).toMatch(
-    /the time since daemonStatus.blockchainLength changed is \d+ s$/,
+    /the time since daemonStatus.blockchainLength changed is \d s$/,
   );
   expect(app.requests.length).toBeLessThan((Date.now() - startedAt) / 100 + 2);
   await monitor.restart();
